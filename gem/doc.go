@@ -1,0 +1,2 @@
+// Package gem is the equipment side of SEMI E30.
+package gem
