@@ -135,7 +135,7 @@ func (c *Conn) selectAnswered(h secs.Header) error {
 		c.reject(h, rejectNotOpen)
 	case c.selected: // by the peer's own request, which crossed ours
 	case status != selectAccepted:
-		return fmt.Errorf("Select.req %w by the peer: %v", ErrRefused, status)
+		return fmt.Errorf("the peer %w Select.req: %v", ErrRefused, status)
 	case c.endpoint.takeSeat(c):
 		c.announce()
 	}
@@ -173,7 +173,7 @@ func (c *Conn) rejected(h secs.Header) error {
 	} else if r, ok := c.takeControl(linktestReq, h); ok {
 		c.finishControl(r, nil) // the peer has read that far, which is all that a Linktest asks
 	} else if _, ok := c.takeControl(selectReq, h); ok && !c.selected {
-		return fmt.Errorf("Select.req %w by the peer: %v", ErrRefused, reason)
+		return fmt.Errorf("the peer %w Select.req: %v", ErrRefused, reason)
 	}
 	if reason == rejectNotSelected && c.selected {
 		// Nothing would get through any more, and only a new connection can select again.

@@ -7,6 +7,7 @@ import (
 	"testing/synctest"
 	"time"
 
+	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
 
 	"github.com/placegem/placegem/secs"
@@ -40,7 +41,7 @@ func FuzzFrames(f *testing.F) {
 			b.open(Config{Listener: b.pipes, MaxMessage: 64}, hooks{
 				selected: func(c *Conn) { _ = c.Send(report, b.done) },
 				received: func(c *Conn, m secs.Received) {
-					require.True(t, sent[m.Header])
+					assert.True(t, sent[m.Header])
 					_ = c.Reply(m.Header, m.Abort())
 				},
 			})
@@ -65,9 +66,9 @@ func FuzzFrames(f *testing.F) {
 			time.Sleep(time.Second)
 			require.Len(t, b.outcomes, int(b.Status().Links))
 
-			p = b.connect()
-			p.send(selectRequest)
-			p.expect(selectResponse)
+			next := b.connect()
+			next.send(selectRequest)
+			next.expect(selectResponse)
 		})
 	})
 }
