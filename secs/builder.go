@@ -23,8 +23,8 @@ func (b *Builder) Grow(n int) { b.buf = slices.Grow(b.buf, max(n, 0)) }
 // Size returns the number of bytes written so far.
 func (b *Builder) Size() int { return len(b.buf) }
 
-// Item returns what was written. It fails unless that is exactly one item,
-// with every list as long as it was announced.
+// Item returns what was written, which is the zero Item if that is nothing. It
+// fails unless there is one item, with every list as long as it was announced.
 func (b *Builder) Item() (Item, error) {
 	if b.err != nil {
 		return Item{}, b.err
@@ -32,24 +32,37 @@ func (b *Builder) Item() (Item, error) {
 	return Decode(b.buf)
 }
 
+// Bytes checks what was written as [Builder.Item] does, and returns its encoding
+// without a copy. The next write after [Builder.Reset] overwrites it.
+func (b *Builder) Bytes() ([]byte, error) {
+	err := b.err
+	if err == nil && len(b.buf) > 0 {
+		_, err = validate(frozen(b.buf))
+	}
+	if err != nil {
+		return nil, err
+	}
+	return slices.Clip(b.buf), nil
+}
+
 // List starts a list of the next n items.
 func (b *Builder) List(n int) *Builder {
 	if uint(n) > 0xFF {
-		return b.header(FormatList, n)
+		return b.longList(n)
 	}
-	b.buf = append(b.buf, 0o00<<2|1, byte(n))
+	b.buf = append(b.buf, codeList|1, byte(n))
 	return b
 }
 
-func (b *Builder) header(f Format, length int) *Builder {
+func (b *Builder) longList(length int) *Builder {
 	if uint(length) > MaxLength {
-		b.err = Item{format: formatTooLong}.Err()
+		b.err = errTooLong
 	}
-	b.buf = appendHeader(b.buf, f, length)
+	b.buf = appendHeader(b.buf, FormatList, length)
 	return b
 }
 
-// Add writes a finished item.
+// Add writes a finished item. The zero Item writes nothing.
 func (b *Builder) Add(it Item) *Builder {
 	if it.format > FormatF8 {
 		b.err = it.Err()
@@ -61,65 +74,71 @@ func (b *Builder) Add(it Item) *Builder {
 
 // A writes an ASCII item.
 func (b *Builder) A(text string) *Builder {
-	b.header(FormatASCII, len(text))
+	if len(text) > 0xFF {
+		return b.Add(A(text))
+	}
+	b.buf = append(b.buf, codeASCII|1, byte(len(text)))
 	b.buf = append(b.buf, text...)
 	return b
 }
 
+// Binary writes a binary item of any length.
+func (b *Builder) Binary(data []byte) *Builder { return b.Add(fromData(FormatBinary, frozen(data))) }
+
 // B writes a binary item of one byte.
-func (b *Builder) B(v byte) *Builder { return b.one(0o10, v) }
+func (b *Builder) B(v byte) *Builder { return b.one(codeBinary, v) }
 
 // Boolean writes one Boolean.
-func (b *Builder) Boolean(v bool) *Builder { return b.one(0o11, byte(boolBits(v))) }
+func (b *Builder) Boolean(v bool) *Builder { return b.one(codeBoolean, byte(boolBits(v))) }
 
 // I1 writes one 1-byte signed integer.
-func (b *Builder) I1(v int8) *Builder { return b.one(0o31, byte(v)) }
+func (b *Builder) I1(v int8) *Builder { return b.one(codeI1, byte(v)) }
 
 // I2 writes one 2-byte signed integer.
-func (b *Builder) I2(v int16) *Builder { return b.two(0o32, uint16(v)) }
+func (b *Builder) I2(v int16) *Builder { return b.two(codeI2, uint16(v)) }
 
 // I4 writes one 4-byte signed integer.
-func (b *Builder) I4(v int32) *Builder { return b.four(0o34, uint32(v)) }
+func (b *Builder) I4(v int32) *Builder { return b.four(codeI4, uint32(v)) }
 
 // I8 writes one 8-byte signed integer.
-func (b *Builder) I8(v int64) *Builder { return b.eight(0o30, uint64(v)) }
+func (b *Builder) I8(v int64) *Builder { return b.eight(codeI8, uint64(v)) }
 
 // U1 writes one 1-byte unsigned integer.
-func (b *Builder) U1(v uint8) *Builder { return b.one(0o51, v) }
+func (b *Builder) U1(v uint8) *Builder { return b.one(codeU1, v) }
 
 // U2 writes one 2-byte unsigned integer.
-func (b *Builder) U2(v uint16) *Builder { return b.two(0o52, v) }
+func (b *Builder) U2(v uint16) *Builder { return b.two(codeU2, v) }
 
 // U4 writes one 4-byte unsigned integer.
-func (b *Builder) U4(v uint32) *Builder { return b.four(0o54, v) }
+func (b *Builder) U4(v uint32) *Builder { return b.four(codeU4, v) }
 
 // U8 writes one 8-byte unsigned integer.
-func (b *Builder) U8(v uint64) *Builder { return b.eight(0o50, v) }
+func (b *Builder) U8(v uint64) *Builder { return b.eight(codeU8, v) }
 
 // F4 writes one 4-byte floating-point number.
-func (b *Builder) F4(v float32) *Builder { return b.four(0o44, math.Float32bits(v)) }
+func (b *Builder) F4(v float32) *Builder { return b.four(codeF4, math.Float32bits(v)) }
 
 // F8 writes one 8-byte floating-point number.
-func (b *Builder) F8(v float64) *Builder { return b.eight(0o40, math.Float64bits(v)) }
+func (b *Builder) F8(v float64) *Builder { return b.eight(codeF8, math.Float64bits(v)) }
 
 // one, two, four and eight take the format code as a constant, so that they inline to a few stores.
 
 func (b *Builder) one(code, v byte) *Builder {
-	b.buf = append(b.buf, code<<2|1, 1, v)
+	b.buf = append(b.buf, code|1, 1, v)
 	return b
 }
 
 func (b *Builder) two(code byte, v uint16) *Builder {
-	b.buf = append(b.buf, code<<2|1, 2, byte(v>>8), byte(v))
+	b.buf = append(b.buf, code|1, 2, byte(v>>8), byte(v))
 	return b
 }
 
 func (b *Builder) four(code byte, v uint32) *Builder {
-	b.buf = append(b.buf, code<<2|1, 4, byte(v>>24), byte(v>>16), byte(v>>8), byte(v))
+	b.buf = append(b.buf, code|1, 4, byte(v>>24), byte(v>>16), byte(v>>8), byte(v))
 	return b
 }
 
 func (b *Builder) eight(code byte, v uint64) *Builder {
-	b.buf = binary.BigEndian.AppendUint64(append(b.buf, code<<2|1, 8), v)
+	b.buf = binary.BigEndian.AppendUint64(append(b.buf, code|1, 8), v)
 	return b
 }

@@ -28,13 +28,16 @@ func (it Item) AppendBinary(b []byte) ([]byte, error) {
 
 func (it Item) appendTo(b []byte) []byte {
 	if it.scalar {
-		info := &formats[it.format]
-		return appendBigEndian(append(b, info.code|1, info.size), it.bits, int(info.size))
+		return appendScalar(b, it.format, it.bits)
 	}
 	if it.format == FormatNone {
 		return b
 	}
 	return append(appendHeader(b, it.format, it.length()), it.data...)
+}
+
+func appendScalar(b []byte, f Format, bits uint64) []byte {
+	return appendBigEndian(append(b, formats[f].code|1, formats[f].size), bits, f.size())
 }
 
 // length is what the item's length bytes say, for an item that is no scalar.
@@ -86,11 +89,11 @@ func bigEndian(s string) uint64 {
 	case 1:
 		return uint64(s[0])
 	case 2:
-		return uint64(binary.BigEndian.Uint16([]byte(s)))
+		return uint64(uint16Of(s))
 	case 4:
-		return uint64(binary.BigEndian.Uint32([]byte(s)))
+		return uint64(uint32Of(s))
 	default:
-		return binary.BigEndian.Uint64([]byte(s))
+		return uint64Of(s)
 	}
 }
 
@@ -155,7 +158,7 @@ func validate(body string) (shortest bool, err error) {
 			}
 			at = start + length
 		}
-		for due == 0 {
+		for at, due = skipPlain(body, at, due); due == 0; due = int(outer[depth]) {
 			if depth == 0 {
 				if at != len(body) {
 					return false, malformed(at, "%d bytes follow the item", len(body)-at)
@@ -163,9 +166,33 @@ func validate(body string) (shortest bool, err error) {
 				return shortest, nil
 			}
 			depth--
-			due = int(outer[depth])
 		}
 	}
+}
+
+// skipPlain steps over at most count items, for as long as they are sound,
+// short and no lists, as most are. It returns the offset and the count left.
+func skipPlain(s string, at, count int) (int, int) {
+	for ; count > 0 && uint(at) < uint(len(s)) && uint(at+1) < uint(len(s)); count-- {
+		length := int(s[at+1])
+		if (length|notPlain)&int(partialBits[s[at]]) != 0 || at+2+length > len(s) {
+			break
+		}
+		// With constant steps the processor runs ahead, instead of waiting for each length to load.
+		switch length {
+		case 4:
+			at += 6
+		case 1:
+			at += 3
+		case 2:
+			at += 4
+		case 8:
+			at += 10
+		default:
+			at += 2 + length
+		}
+	}
+	return at, count
 }
 
 func malformed(offset int, format string, args ...any) error {
@@ -184,63 +211,4 @@ func shorten(body string) string {
 		}
 	}
 	return frozen(b)
-}
-
-// The functions below trust their input: it has been validated, or built here.
-
-func headerAt(s string, at int) (f Format, length, start int) {
-	start = at + 1 + int(s[at]&3)
-	for i := at + 1; i < start; i++ {
-		length = length<<8 | int(s[i])
-	}
-	return formatByHeader[s[at]], length, start
-}
-
-// skip returns the offset behind the count items that start at at.
-func skip(s string, at, count int) int {
-	for ; count > 0; count-- {
-		f, length, start := headerAt(s, at)
-		if at = start; f == FormatList {
-			count += length
-		} else {
-			at += length
-		}
-	}
-	return at
-}
-
-// itemAt returns the item that starts at at, and the offset behind it.
-func itemAt(s string, at int) (Item, int) {
-	f, length, start := headerAt(s, at)
-	if f == FormatList {
-		end := skip(s, start, length)
-		return Item{format: f, bits: uint64(length), data: s[start:end]}, end
-	}
-	data := s[start : start+length]
-	if length != 0 && length == f.size() {
-		return scalar(f, bigEndian(data)), start + length
-	}
-	return Item{format: f, data: data}, start + length
-}
-
-// depth returns how deeply a list is nested, itself included.
-func (it Item) depth() int {
-	var outer [MaxDepth]int32
-	deepest, depth, due := 1, 1, int(it.bits)
-	for at := 0; at < len(it.data); {
-		f, length, start := headerAt(it.data, at)
-		due--
-		if at = start; f == FormatList {
-			outer[depth] = int32(due)
-			depth, due = depth+1, length
-			deepest = max(deepest, depth)
-		} else {
-			at += length
-		}
-		for due == 0 && depth > 1 {
-			depth--
-			due = int(outer[depth])
-		}
-	}
-	return deepest
 }

@@ -7,7 +7,7 @@
 //   - the constructors [L], [A], [U4] and so on, and the methods of [Item],
 //     read like the layout of a message;
 //   - [Builder] and [Reader] write and read a whole body in one pass, check
-//     for errors once at the end, and allocate nothing per value.
+//     for errors once at the end, and are several times as fast.
 //
 // Nothing here panics on bad input. A constructor that is given more than an
 // item can hold returns an item whose [Item.Err] says so, as does every list

@@ -30,31 +30,52 @@ const (
 	formatTooDeep
 )
 
+// The format codes, shifted to their place in the first byte of an item. Its
+// two low bits count the length bytes.
+const (
+	codeList      = 0o00 << 2
+	codeBinary    = 0o10 << 2
+	codeBoolean   = 0o11 << 2
+	codeASCII     = 0o20 << 2
+	codeJIS8      = 0o21 << 2
+	codeLocalized = 0o22 << 2
+	codeI8        = 0o30 << 2
+	codeI1        = 0o31 << 2
+	codeI2        = 0o32 << 2
+	codeI4        = 0o34 << 2
+	codeF8        = 0o40 << 2
+	codeF4        = 0o44 << 2
+	codeU8        = 0o50 << 2
+	codeU1        = 0o51 << 2
+	codeU2        = 0o52 << 2
+	codeU4        = 0o54 << 2
+)
+
 type formatInfo struct {
 	name string
-	code byte  // the format code, shifted to its place in the item header
+	code byte
 	size uint8 // bytes per value; 0 for lists and text, which are never held as a scalar
 }
 
 // formats has a row for every uint8, so that indexing needs no bounds check.
 var formats = [256]formatInfo{
 	FormatNone:      {name: "none"},
-	FormatList:      {"L", 0o00 << 2, 0},
-	FormatBinary:    {"B", 0o10 << 2, 1},
-	FormatBoolean:   {"BOOLEAN", 0o11 << 2, 1},
-	FormatASCII:     {"A", 0o20 << 2, 0},
-	FormatJIS8:      {"J", 0o21 << 2, 0},
-	FormatLocalized: {"W", 0o22 << 2, 0},
-	FormatI8:        {"I8", 0o30 << 2, 8},
-	FormatI1:        {"I1", 0o31 << 2, 1},
-	FormatI2:        {"I2", 0o32 << 2, 2},
-	FormatI4:        {"I4", 0o34 << 2, 4},
-	FormatF8:        {"F8", 0o40 << 2, 8},
-	FormatF4:        {"F4", 0o44 << 2, 4},
-	FormatU8:        {"U8", 0o50 << 2, 8},
-	FormatU1:        {"U1", 0o51 << 2, 1},
-	FormatU2:        {"U2", 0o52 << 2, 2},
-	FormatU4:        {"U4", 0o54 << 2, 4},
+	FormatList:      {"L", codeList, 0},
+	FormatBinary:    {"B", codeBinary, 1},
+	FormatBoolean:   {"BOOLEAN", codeBoolean, 1},
+	FormatASCII:     {"A", codeASCII, 0},
+	FormatJIS8:      {"J", codeJIS8, 0},
+	FormatLocalized: {"W", codeLocalized, 0},
+	FormatI8:        {"I8", codeI8, 8},
+	FormatI1:        {"I1", codeI1, 1},
+	FormatI2:        {"I2", codeI2, 2},
+	FormatI4:        {"I4", codeI4, 4},
+	FormatF8:        {"F8", codeF8, 8},
+	FormatF4:        {"F4", codeF4, 4},
+	FormatU8:        {"U8", codeU8, 8},
+	FormatU1:        {"U1", codeU1, 1},
+	FormatU2:        {"U2", codeU2, 2},
+	FormatU4:        {"U4", codeU4, 4},
 }
 
 // formatByHeader maps the first byte of an item to its format. An undefined
@@ -67,6 +88,20 @@ var formatByHeader = func() (table [256]Format) {
 	}
 	return table
 }()
+
+// partialBits maps the first byte of an item that is no list and has one length
+// byte to the bits that are 0 in the length of whole values. All else has notPlain.
+var partialBits = func() (table [256]uint16) {
+	for header, f := range formatByHeader {
+		table[header] = notPlain
+		if f > FormatList && header&3 == 1 {
+			table[header] = uint16(max(f.size(), 1) - 1)
+		}
+	}
+	return table
+}()
+
+const notPlain = 0x100
 
 // String returns the format's name in SML, such as "U4".
 func (f Format) String() string {

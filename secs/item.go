@@ -52,7 +52,7 @@ func (it Item) IsZero() bool { return it.format == FormatNone }
 func (it Item) Err() error {
 	switch it.format {
 	case formatTooLong:
-		return fmt.Errorf("item %w: the limit is %d bytes or list elements", ErrTooLong, MaxLength)
+		return errTooLong
 	case formatTooDeep:
 		return errTooDeep
 	default:
@@ -60,7 +60,10 @@ func (it Item) Err() error {
 	}
 }
 
-var errTooDeep = fmt.Errorf("%w: lists are nested deeper than the limit of %d", ErrMalformed, MaxDepth)
+var (
+	errTooLong = fmt.Errorf("item %w: the limit is %d bytes or list elements", ErrTooLong, MaxLength)
+	errTooDeep = fmt.Errorf("%w: lists are nested deeper than the limit of %d", ErrMalformed, MaxDepth)
+)
 
 // Len returns the number of a list's elements, an array's values or a text's bytes.
 func (it Item) Len() int {
@@ -80,10 +83,14 @@ func (it Item) Len() int {
 // as an item of its own. It yields nothing for a text.
 func (it Item) All() iter.Seq2[int, Item] {
 	return func(yield func(int, Item) bool) {
-		rest := it.data
-		for i := range it.elements() {
-			var element Item
-			if element, rest = it.cutElement(rest); !yield(i, element) {
+		var element Item
+		for i, at, n := 0, 0, it.elements(); i < n; i++ {
+			if it.format == FormatList {
+				element, at = itemAt(it.data, at, i == n-1)
+			} else {
+				element = it.value(i)
+			}
+			if !yield(i, element) {
 				return
 			}
 		}
@@ -93,17 +100,15 @@ func (it Item) All() iter.Seq2[int, Item] {
 // At returns element i as [Item.All] would yield it, or the zero Item if there
 // is none. On a list it steps over the elements before i, so loop with All.
 func (it Item) At(i int) Item {
-	if i < 0 || i >= it.elements() {
+	switch n := it.elements(); {
+	case i < 0 || i >= n:
 		return Item{}
+	case it.format == FormatList:
+		element, _ := itemAt(it.data, skip(it.data, 0, i), i == n-1)
+		return element
+	default:
+		return it.value(i)
 	}
-	rest := it.data
-	if it.format == FormatList {
-		rest = rest[skip(rest, 0, i):]
-	} else {
-		rest = rest[i*it.format.size():]
-	}
-	element, _ := it.cutElement(rest)
-	return element
 }
 
 func (it Item) elements() int {
@@ -113,18 +118,13 @@ func (it Item) elements() int {
 	return it.Len()
 }
 
-// cutElement splits the next element off rest, which is a tail of it.data.
-func (it Item) cutElement(rest string) (Item, string) {
-	switch {
-	case it.format == FormatList:
-		element, end := itemAt(rest, 0)
-		return element, rest[end:]
-	case it.scalar:
-		return it, ""
-	default:
-		size := it.format.size()
-		return scalar(it.format, bigEndian(rest[:size])), rest[size:]
+// value returns value i of an array.
+func (it Item) value(i int) Item {
+	if it.scalar {
+		return it
 	}
+	size := it.format.size()
+	return scalar(it.format, bigEndian(it.data[i*size:][:size]))
 }
 
 // Uint returns the value of an item that holds exactly one integer, of any

@@ -50,7 +50,7 @@ func ExamplePattern() {
 	}
 	// Output:
 	// <nil>
-	// S6F11, item 2: want <U4 3001>, got <U4 3002> (value 1 differs)
+	// S6F11, item 2: want <U4 3001>, got <U4 3002>
 }
 
 func ExampleScanner() {

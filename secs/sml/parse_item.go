@@ -52,6 +52,7 @@ func (p *parser) item(depth int) (node, error) {
 
 // count reads an optional [n] or [least..most].
 func (p *parser) count() (bounds, error) {
+	start := p.at
 	if !p.take("[") {
 		return anyLength, nil
 	}
@@ -62,6 +63,9 @@ func (p *parser) count() (bounds, error) {
 	}
 	if err == nil && !p.take("]") {
 		err = p.unexpected("the ] that ends the count")
+	}
+	if err == nil && least > most {
+		err = p.errorAt(start, "this count runs backwards")
 	}
 	return bounds{least, most}, err
 }

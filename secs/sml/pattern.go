@@ -132,7 +132,10 @@ func (n node) differs(it secs.Item) (path, difference string) {
 					return "." + strconv.Itoa(i+1) + path, difference
 				}
 			} else if !s.parts[i].matchesValue(element) {
-				return "", fmt.Sprintf("want %s, got %s (value %d differs)", n.brief(), brief.Item(it), i+1)
+				if it.Len() > 1 {
+					note = fmt.Sprintf(" (value %d differs)", i+1)
+				}
+				return "", fmt.Sprintf("want %s, got %s%s", n.brief(), brief.Item(it), note)
 			}
 		}
 		return "", ""

@@ -74,6 +74,9 @@ func (o *output) finish(body secs.Item) string {
 		return string(o.buf)
 	}
 	kept := strings.ToValidUTF8(string(o.buf[:o.MaxBytes]), "")
+	if strings.Contains(kept[strings.LastIndexByte(kept, '\n')+1:], "//") && o.Indent != "" {
+		kept += "\n" // or the note could pass for part of a comment
+	}
 	return fmt.Sprintf("%s ... (cut, %d bytes on the wire)", kept, body.Size())
 }
 

@@ -122,7 +122,7 @@ func parseFloat(f secs.Format, word string) (uint64, error) {
 	switch {
 	case errors.Is(err, strconv.ErrRange):
 		return 0, fmt.Errorf("does not fit %v", f)
-	case err != nil:
+	case err != nil, strings.Contains(word, "_"):
 		return 0, errors.New("is not a number such as 1.5 or -2e-3")
 	case size == 4:
 		return uint64(math.Float32bits(float32(value))), nil
