@@ -44,6 +44,8 @@ func newRootCommand() *cobra.Command {
 		SilenceUsage:  true,
 	}
 	root.AddCommand(
+		newSMLCommand(),
+		newHostCommand(),
 		newVersionCommand(),
 	)
 	return root
