@@ -93,7 +93,7 @@ const (
 	PersonalSafety Severity = iota + 1
 	EquipmentSafety
 	ParameterWarning
-	ParameterError
+	ParameterFault
 	IrrecoverableError
 	StatusWarning
 	AttentionFlag
