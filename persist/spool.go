@@ -13,6 +13,8 @@ import (
 const (
 	spooledHeaderSize = 10 // time raised 8, W-bit and stream 1, function 1
 	waitBit           = 0x80
+	// maxSpoolWithGaps bounds the memory that stray old records of a wrecked file can demand.
+	maxSpoolWithGaps = 1 << 24
 )
 
 var errSpoolGap = fmt.Errorf("%w: spooled messages are missing", statedb.ErrCorrupt)
@@ -55,6 +57,9 @@ func readSpoolSizes(v statedb.View) (gem.Position, []uint32, error) {
 	spool := v.State().Spool
 	if spool.Len() == 0 {
 		return gem.Position(spool.Head), nil, nil
+	}
+	if v.State().Gaps && spool.Len() > maxSpoolWithGaps {
+		return 0, nil, fmt.Errorf("the damaged spool spans %d positions, too many to read before it is repaired", spool.Len())
 	}
 	sizes := make([]uint32, spool.Len())
 	err := scanSpool(v, spool.Head, func(r record.Record) bool {

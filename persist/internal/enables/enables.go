@@ -81,17 +81,17 @@ func Parse(data []byte) (*File, error) {
 	}
 	var titled, ended, entries bool
 	number := 0
-	for whole := range strings.Lines(text) {
+	for raw := range strings.Lines(text) {
 		number++
-		whole = strings.TrimSuffix(whole, "\n")
-		if zeros := strings.LastIndexByte(whole, 0); zeros >= 0 {
-			// What follows the zeros may be the rest of a longer id, and so name another alarm.
+		// What follows zeros may be the rest of a longer id, and so name another alarm.
+		whole, _, zeros := strings.Cut(strings.TrimSuffix(raw, "\n"), "\x00")
+		l, err := parseLine(whole)
+		if zeros {
 			problems = append(problems, fmt.Sprintf("line %d has zero bytes", number))
-			if whole, _, _ = strings.Cut(whole, "\x00"); !strings.Contains(whole, "#") {
+			if err != nil || whole == "" {
 				continue
 			}
 		}
-		l, err := parseLine(whole)
 		if err != nil {
 			problems = append(problems, fmt.Sprintf("line %d: %v", number, err))
 			l = line{text: "# not understood: " + quote(whole)}

@@ -276,7 +276,7 @@ func (d *DB) tryUpdate(change func(*Tx) error) error {
 		return errHeader
 	}
 	if h.displaced() {
-		return fmt.Errorf("%w: %s", ErrCorrupt, displacedProblem)
+		return fmt.Errorf("%w: it was removed, replaced or cut while in use", ErrCorrupt)
 	}
 	var tx Tx
 	committing := false
@@ -351,16 +351,15 @@ func (d *DB) reopen() (err error) {
 	return err
 }
 
-const displacedProblem = "it was removed or replaced while in use"
-
-// displaced reports whether the file has lost its name, so that commits would vanish with the process.
+// displaced reports whether the file has lost its name or its end, which a commit need not notice by itself.
 func (h *handle) displaced() bool {
-	if h.info == nil {
-		return false
-	}
 	now, err := os.Stat(h.file.Name())
 	if err != nil {
 		return errors.Is(err, fs.ErrNotExist)
 	}
-	return disk.Inode(now) != disk.Inode(h.info)
+	if disk.Inode(now) != disk.Inode(h.info) || now.Size() < h.info.Size() {
+		return true
+	}
+	h.info = now
+	return false
 }
