@@ -87,6 +87,30 @@ func TestReaderReadsEveryKind(t *testing.T) {
 	assert.ErrorIs(t, r.Err(), secs.ErrLayout)
 }
 
+func TestReaderAgreesWithItemWhereverAValueLies(t *testing.T) {
+	for wire, it := range wireForms {
+		for padding := range 10 {
+			reader := func() *secs.Reader {
+				r := secs.NewReader(secs.L(it, secs.A(strings.Repeat("x", padding))))
+				r.Fields(2)
+				return r
+			}
+			agrees(t, wire, reader(), (*secs.Reader).Uint, it.Uint)
+			agrees(t, wire, reader(), (*secs.Reader).Int, it.Int)
+			agrees(t, wire, reader(), (*secs.Reader).Float, it.Float)
+			agrees(t, wire, reader(), (*secs.Reader).Bool, it.Bool)
+			agrees(t, wire, reader(), (*secs.Reader).Text, it.Text)
+		}
+	}
+}
+
+func agrees[T any](t *testing.T, wire string, r *secs.Reader, read func(*secs.Reader) T, access func() (T, bool)) {
+	want, ok := access()
+	assert.Equal(t, want, read(r), wire)
+	r.Text()
+	assert.Equal(t, ok, r.Err() == nil, wire)
+}
+
 func TestReaderReadsABodyThatIsNoList(t *testing.T) {
 	r := secs.NewReader(secs.I2(7))
 	assert.Equal(t, uint64(7), r.Uint())
@@ -108,7 +132,7 @@ func TestReaderKeepsItsFirstMismatch(t *testing.T) {
 		"a list, found A[0]":                   {secs.A(""), func(r *secs.Reader) { r.Fields(0) }},
 		"a list of 256, found L[0]":            {secs.L(), func(r *secs.Reader) { r.Fields(256) }},
 	} {
-		r := secs.NewReader(secs.L(c.it, secs.U4(5)))
+		r := secs.NewReader(secs.L(c.it, secs.U8(5)))
 		r.Fields(2)
 		c.read(r)
 		assert.Zero(t, r.Uint())

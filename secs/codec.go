@@ -170,31 +170,6 @@ func validate(body string) (shortest bool, err error) {
 	}
 }
 
-// skipPlain steps over at most count items, for as long as they are sound,
-// short and no lists, as most are. It returns the offset and the count left.
-func skipPlain(s string, at, count int) (int, int) {
-	for ; count > 0 && uint(at) < uint(len(s)) && uint(at+1) < uint(len(s)); count-- {
-		length := int(s[at+1])
-		if (length|notPlain)&int(partialBits[s[at]]) != 0 || at+2+length > len(s) {
-			break
-		}
-		// With constant steps the processor runs ahead, instead of waiting for each length to load.
-		switch length {
-		case 4:
-			at += 6
-		case 1:
-			at += 3
-		case 2:
-			at += 4
-		case 8:
-			at += 10
-		default:
-			at += 2 + length
-		}
-	}
-	return at, count
-}
-
 func malformed(offset int, format string, args ...any) error {
 	return fmt.Errorf("%w at byte %d: %s", ErrMalformed, offset, fmt.Sprintf(format, args...))
 }

@@ -1,6 +1,7 @@
 package secs
 
 import (
+	"encoding/binary"
 	"errors"
 	"fmt"
 	"math"
@@ -53,7 +54,7 @@ func (r *Reader) List() int {
 
 // Fields enters a list that must have exactly n elements.
 func (r *Reader) Fields(n int) {
-	if uint(n) <= 0xFF && r.head() == (codeList|1)<<8|uint16(n) {
+	if r.hasWindow() && r.window()[0] == codeList|1 && int(r.window()[1]) == n {
 		r.at += 2
 	} else if length := r.List(); length != n {
 		r.mismatch(fmt.Sprintf("a list of %d", n), Item{format: FormatList, bits: uint64(length)})
@@ -76,56 +77,58 @@ func (r *Reader) Item() (it Item) {
 
 // Uint reads one integer, of any format, that is not negative.
 func (r *Reader) Uint() uint64 {
-	switch r.head() {
-	case (codeU4|1)<<8 | 4:
-		return uint64(uint32Of(r.value(4)))
-	case (codeU1|1)<<8 | 1:
-		return uint64(r.value(1)[0])
-	case (codeU2|1)<<8 | 2:
-		return uint64(uint16Of(r.value(2)))
-	case (codeU8|1)<<8 | 8:
-		return uint64Of(r.value(8))
+	if r.hasWindow() {
+		switch w := r.window(); {
+		case w.holds(codeU4, 4):
+			r.at += 6
+			return uint64(binary.BigEndian.Uint32(w[2:]))
+		case w.holds(codeU1, 1):
+			r.at += 3
+			return uint64(w[2])
+		case w.holds(codeU2, 2):
+			r.at += 4
+			return uint64(binary.BigEndian.Uint16(w[2:]))
+		case w.holds(codeU8, 8):
+			r.at += 10
+			return binary.BigEndian.Uint64(w[2:])
+		}
 	}
-	it := r.Item()
-	v, ok := it.Uint()
-	r.require(ok, "an unsigned integer", it)
-	return v
+	return r.anyUint()
 }
 
 // Int reads one integer of any format.
 func (r *Reader) Int() int64 {
-	if r.head() == (codeI4|1)<<8|4 {
-		return int64(int32(uint32Of(r.value(4))))
+	if r.hasWindow() && r.window().holds(codeI4, 4) {
+		v := binary.BigEndian.Uint32(r.window()[2:])
+		r.at += 6
+		return int64(int32(v))
 	}
-	it := r.Item()
-	v, ok := it.Int()
-	r.require(ok, "an integer", it)
-	return v
+	return r.anyInt()
 }
 
 // Float reads one F4 or F8.
 func (r *Reader) Float() float64 {
-	switch r.head() {
-	case (codeF4|1)<<8 | 4:
-		return float64(math.Float32frombits(uint32Of(r.value(4))))
-	case (codeF8|1)<<8 | 8:
-		return math.Float64frombits(uint64Of(r.value(8)))
+	if r.hasWindow() {
+		switch w := r.window(); {
+		case w.holds(codeF4, 4):
+			r.at += 6
+			return float64(math.Float32frombits(binary.BigEndian.Uint32(w[2:])))
+		case w.holds(codeF8, 8):
+			r.at += 10
+			return math.Float64frombits(binary.BigEndian.Uint64(w[2:]))
+		}
 	}
-	it := r.Item()
-	v, ok := it.Float()
-	r.require(ok, "a floating-point number", it)
-	return v
+	return r.anyFloat()
 }
 
 // Bool reads one Boolean.
 func (r *Reader) Bool() bool {
-	if r.head() == (codeBoolean|1)<<8|1 {
-		return r.value(1)[0] != 0
+	if r.hasWindow() && r.window().holds(codeBoolean, 1) {
+		v := r.window()[2]
+		r.at += 3
+		return v != 0
 	}
-	it := r.Item()
-	v, ok := it.Bool()
-	r.require(ok, "a Boolean", it)
-	return v
+	return r.anyBool()
 }
 
 // Byte reads a binary item of one byte.
@@ -138,28 +141,51 @@ func (r *Reader) Byte() byte {
 
 // Text reads a text.
 func (r *Reader) Text() string {
-	if head := r.head(); head>>8 == codeASCII|1 {
-		return r.value(int(head & 0xFF))
+	if r.hasWindow() && r.window()[0] == codeASCII|1 {
+		start := r.at + 2
+		r.at = start + int(r.window()[1])
+		return r.data[start:r.at]
 	}
+	return r.anyText()
+}
+
+func (r *Reader) hasWindow() bool { return hasWindow(r.data, r.at) }
+
+func (r *Reader) window() *window { return windowAt(r.data, r.at) }
+
+func (r *Reader) anyUint() uint64 {
+	it := r.Item()
+	v, ok := it.Uint()
+	r.require(ok, "an unsigned integer", it)
+	return v
+}
+
+func (r *Reader) anyInt() int64 {
+	it := r.Item()
+	v, ok := it.Int()
+	r.require(ok, "an integer", it)
+	return v
+}
+
+func (r *Reader) anyFloat() float64 {
+	it := r.Item()
+	v, ok := it.Float()
+	r.require(ok, "a floating-point number", it)
+	return v
+}
+
+func (r *Reader) anyBool() bool {
+	it := r.Item()
+	v, ok := it.Bool()
+	r.require(ok, "a Boolean", it)
+	return v
+}
+
+func (r *Reader) anyText() string {
 	it := r.Item()
 	v, ok := it.Text()
 	r.require(ok, "a text", it)
 	return v
-}
-
-// head returns the first two bytes of the next element, or 0 if there is none.
-func (r *Reader) head() uint16 {
-	if s, at := r.data, uint(r.at); at < uint(len(s)) && at+1 < uint(len(s)) {
-		return uint16(s[at])<<8 | uint16(s[at+1])
-	}
-	return 0
-}
-
-// value takes an element that has one length byte and size bytes of content.
-func (r *Reader) value(size int) string {
-	start := r.at + 2
-	r.at = start + size
-	return r.data[start : start+size]
 }
 
 func (r *Reader) require(ok bool, want string, got Item) {
