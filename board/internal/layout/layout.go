@@ -42,6 +42,8 @@ type Field struct {
 	*Layout
 	// Name is what hosts call the field, and GoName what the Go type does.
 	Name, GoName string
+	// Array names the Go array that the field is an element of, if any.
+	Array string
 	// Bit is the field's bit in the mask, or 0 if it is always valid.
 	Bit   uint16
 	Mask  bool
@@ -117,7 +119,7 @@ func fieldsOf(s reflect.StructField) []Field {
 		return nil
 	case t.Kind() == reflect.Array:
 		for i := range t.Len() {
-			f.Layout, f.part = of(t.Elem()), i
+			f.Layout, f.Array, f.part = of(t.Elem()), s.Name, i
 			f.Name, f.GoName = name+strconv.Itoa(i+1), strings.TrimSuffix(s.Name, "s")+strconv.Itoa(i+1)
 			inLine = append(inLine, f)
 		}
