@@ -100,6 +100,9 @@ func (d *Dialect) UnmarshalText(text []byte) error {
 	return parseName(dialectNames, "dialect", text, d)
 }
 
+// DefaultCallbackTimeout is the default of Options.CallbackTimeout.
+const DefaultCallbackTimeout = 5 * time.Second
+
 const maxWindow = 1024
 
 // Validate reports all mistakes in the model and the options together.
@@ -134,7 +137,7 @@ func (c Config) check() (*Catalog, error) {
 
 func (o Options) withDefaults() Options {
 	o.Window = cmp.Or(o.Window, 1)
-	o.CallbackTimeout = cmp.Or(o.CallbackTimeout, 5*time.Second)
+	o.CallbackTimeout = cmp.Or(o.CallbackTimeout, DefaultCallbackTimeout)
 	o.Location = cmp.Or(o.Location, time.Local)
 	b := o.Bounds
 	o.Bounds = Bounds{
