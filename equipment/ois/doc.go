@@ -11,11 +11,10 @@
 // from a list of events ([Replay]). Package export reads such lists from files,
 // and package view prints and draws the results.
 //
-// Package equipment runs a tracker by itself. To do so beside a bare engine,
-// add the variables and events of [Model] to the engine's model, then:
+// Package equipment runs a tracker by itself. To do so beside a bare engine:
 //
 //	tracker, err := ois.Open(store, ois.Options{Areas: 2}) // Close it before the store
-//	config.Gauges = tracker.Gauges()
+//	config.Model, config.Gauges = config.Model.With(ois.Model()), tracker.Gauges()
 //	engine, err := gem.New(config)
 //	stack := board.NewStack(engine, board.StackOptions{OIS: tracker.FeedAndRaise(engine.Event)})
 //

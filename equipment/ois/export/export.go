@@ -233,7 +233,16 @@ func (r *reader) add(source sheet.Row) error {
 	if r.short = source.Line; source.Len() > slices.Max(r.columns[:]) {
 		r.short = 0
 	}
-	if !r.takes(stationKey(cells[stationColumn]), source.Line) {
+	// A station's first row is always checked, so that a line of totals is not taken for a station.
+	known := len(r.stations)
+	wanted := r.takes(stationKey(cells[stationColumn]), source.Line)
+	if !wanted && len(r.stations) == known {
+		return nil
+	}
+	if !wanted {
+		if _, err := parseStamp(cells[timeColumn]); err != nil {
+			return fmt.Errorf("line %d: dtTime %.60q: %w", source.Line, cells[timeColumn], err)
+		}
 		return nil
 	}
 	if source.Line > math.MaxInt32 {

@@ -95,6 +95,8 @@ func TestExports(t *testing.T) {
 		"unknown event":     {file: plain + d + "00:00,21|" + d + "01:00,77", want: "9=1m0s events without a rule are ignored: 77 (in 1 of 2 rows)"},
 		"cut off":           {file: numbered + d + "00:00,21,1|" + d + "01:00,4", want: "9=1m0s line 3: the last row lacks some of its cells; the file may be cut off"},
 		"several stations":  {file: stations, want: "the file holds several stations: 7, 12"},
+		"a line of totals":  {file: stations + "|Total,,142", want: `line 6: dtTime "": not a date and time such as 2024-02-14 08:30:00.250`},
+		"exponents":         {file: plain + d + "00:00,2.1E+01|" + d + "01:00,4E+01", want: "9=1m0s"},
 		"one of them":       {stations, export.Options{Station: "007"}, "1=30s"},
 		"none of them":      {stations, export.Options{Station: "8"}, "station 8 is not in the file, which holds: 7, 12"},
 		"row of no station": {stations + "|NULL," + d + "02:00,5", export.Options{Station: "7"}, "line 6: lId is empty, so the row could be of any of the stations"},

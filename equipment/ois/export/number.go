@@ -2,6 +2,7 @@ package export
 
 import (
 	"fmt"
+	"math"
 	"regexp"
 	"strconv"
 	"strings"
@@ -61,6 +62,10 @@ func smallNumber(cell string, limit int64) (int64, error) {
 		if g, isGrouped := grouped(cell); isGrouped && (!ok || g == disconnect) {
 			n, ok = g, true
 		}
+	}
+	if !ok && strings.ContainsAny(cell, "eE") {
+		f, err := strconv.ParseFloat(strings.Replace(cell, ",", ".", 1), 64)
+		n, ok = int64(f), err == nil && f >= 0 && f <= float64(limit) && f == math.Trunc(f)
 	}
 	if !ok || n > limit {
 		return 0, fmt.Errorf("not a whole number from 0 to %d", limit)

@@ -10,13 +10,17 @@ import (
 	"github.com/placegem/placegem/equipment/ois"
 )
 
-// maxBlocks is the most states that a lane draws one by one.
-const maxBlocks = plotWidth
+const (
+	// maxBlocks is the most states that a lane draws one by one.
+	maxBlocks = plotWidth
+	// columnWidth divides plotWidth.
+	columnWidth = 8
+)
 
 // lane collects one area's part of the picture, in both of its forms.
 type lane struct {
 	blocks  []block // at most maxBlocks+1
-	columns [plotWidth][len(colours)]float64
+	columns [plotWidth / columnWidth][len(colours)]float64
 }
 
 type block struct {
@@ -30,8 +34,8 @@ func (l *lane) add(s scale, state ois.StateInfo, start, end time.Time) {
 	} else if n <= maxBlocks {
 		l.blocks = append(l.blocks, block{state, start, end})
 	}
-	left, right := s.x(start), s.x(end)
-	for x := int(left); x < plotWidth && float64(x) < right; x++ {
+	left, right := s.x(start)/columnWidth, s.x(end)/columnWidth
+	for x := int(left); x < len(l.columns) && float64(x) < right; x++ {
 		l.columns[x][state.Group] += min(right, float64(x+1)) - max(left, float64(x))
 	}
 }
@@ -76,7 +80,7 @@ func (l *lane) drawColumns(p *picture) {
 				share += l.columns[x][g]
 			}
 			if y := math.Round(10*laneHeight*(1-min(share, 1))) / 10; y != last {
-				fmt.Fprintf(&path, "H%dV%g", x, y)
+				fmt.Fprintf(&path, "H%dV%g", x*columnWidth, y)
 				last = y
 			}
 		}

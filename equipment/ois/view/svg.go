@@ -29,7 +29,7 @@ var colours = [...]string{
 
 // WriteSVG draws the timeline with one lane per area, coloured by group. While a
 // lane has few enough states, each is a block whose tooltip names it. Beyond
-// that each column of pixels shows the groups' shares of its time, so the
+// that each narrow column shows the groups' shares of its time, so the
 // picture's size has a bound. It has no script and loads nothing.
 func WriteSVG(w io.Writer, tl ois.Timeline) error {
 	summary, err := tl.Summary()
@@ -100,7 +100,7 @@ func (p *picture) heading(tl ois.Timeline, s ois.Summary) {
 func (p *picture) axis(y int) {
 	const day, maxTicks = 24 * time.Hour, 10
 	length := p.to.Sub(p.from)
-	step := (length/maxTicks/day + 1) * day
+	step := (length / maxTicks).Truncate(day) + day
 	for _, round := range []time.Duration{
 		time.Second, 2 * time.Second, 5 * time.Second, 15 * time.Second, 30 * time.Second,
 		time.Minute, 2 * time.Minute, 5 * time.Minute, 10 * time.Minute, 15 * time.Minute, 30 * time.Minute,

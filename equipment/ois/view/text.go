@@ -54,7 +54,11 @@ func WriteText(w io.Writer, tl ois.Timeline) error {
 	}
 
 	var out strings.Builder
-	out.WriteString(period(tl) + "\n")
+	areas := "one area"
+	if tl.Areas() == 2 {
+		areas = "two areas that count half each"
+	}
+	out.WriteString(period(tl) + ", " + areas + "\n")
 	for line := range strings.Lines(table.String()) {
 		out.WriteString(strings.TrimRight(line, " \n") + "\n")
 	}
@@ -86,12 +90,8 @@ func clock(d time.Duration, tenths bool) string {
 
 func period(tl ois.Timeline) string {
 	from, to := tl.Period()
-	areas := "one area"
-	if tl.Areas() == 2 {
-		areas = "two areas that count half each"
-	}
-	return fmt.Sprintf("%s to %s (%s), %s", moment(from, "2006-01-02 15:04:05", " MST"),
-		moment(to.In(from.Location()), "2006-01-02 15:04:05", " MST"), clock(to.Sub(from), false), areas)
+	return fmt.Sprintf("%s to %s (%s)", moment(from, time.DateTime, " MST"),
+		moment(to.In(from.Location()), time.DateTime, " MST"), clock(to.Sub(from), false))
 }
 
 func moment(t time.Time, layout, zoneLayout string) string {
