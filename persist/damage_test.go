@@ -267,6 +267,17 @@ func TestDamageWhileRunningIsRepairedWithoutRenumbering(t *testing.T) {
 	}
 }
 
+func TestAReaderIsNotGivenTheCommitBeforeTheLast(t *testing.T) {
+	for header := range 2 {
+		dir := t.TempDir()
+		s := openUnsynced(t, dir)
+		commit(t, s, gem.Commit{Append: messages(0, 5)})
+		commit(t, s, gem.Commit{Append: messages(5, 10)})
+		overwrite(t, statePath(dir), zeroed(readFile(t, statePath(dir)), header))
+		assert.Equal(t, labels(0, 10), contentOf(t, s).Spool)
+	}
+}
+
 func TestFieldCase54APanicInBoltLeavesNoLockBehind(t *testing.T) {
 	sound, want := usedFile(t, 100)
 	dir := dirWith(t, sound)

@@ -44,8 +44,11 @@ func newRootCommand() *cobra.Command {
 		SilenceUsage:  true,
 	}
 	root.AddCommand(
+		newDemoCommand(),
 		newSMLCommand(),
 		newHostCommand(),
+		newOISCommand(),
+		newSpoolCommand(),
 		newVersionCommand(),
 	)
 	return root

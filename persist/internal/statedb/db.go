@@ -14,6 +14,7 @@ import (
 	"os"
 	"path/filepath"
 	"sync"
+	"sync/atomic"
 	"time"
 
 	bolt "go.etcd.io/bbolt"
@@ -77,6 +78,9 @@ type DB struct {
 	state   record.State // as last committed
 	commits uint64       // counts failed ones too, whose pages may be in the file
 	starved bool         // the last commit failed
+	// acknowledged is state.Commit for readers. bbolt falls back to an older
+	// commit in silence when the meta page of the newest is damaged.
+	acknowledged atomic.Uint64
 
 	// mu is shared by transactions. Changing what follows takes it, and writing.
 	mu      sync.RWMutex
@@ -108,6 +112,7 @@ func Open(dir string, opts Options) (*DB, error) {
 		_ = d.Close()
 		return nil, err
 	}
+	d.acknowledged.Store(d.state.Commit)
 	return d, nil
 }
 
@@ -222,12 +227,15 @@ func (d *DB) tryView(read func(View) error) (*handle, error) {
 	if metas := survey.ReadMetas(h.file); metas.Sound() == 0 {
 		return h, errHeader
 	}
-	began := false
+	began, acknowledged := false, d.acknowledged.Load()
 	err := h.transact(false, func(tx *bolt.Tx) error {
 		began = true
 		v, err := viewOf(tx)
 		if err != nil {
 			return err
+		}
+		if v.state.Commit < acknowledged {
+			return errOutdated
 		}
 		return read(v)
 	})
@@ -237,7 +245,10 @@ func (d *DB) tryView(read func(View) error) (*handle, error) {
 	return h, err
 }
 
-var errHeader = fmt.Errorf("%w: a header page cannot be read", ErrCorrupt)
+var (
+	errHeader   = fmt.Errorf("%w: a header page cannot be read", ErrCorrupt)
+	errOutdated = fmt.Errorf("%w: an outdated state record", ErrCorrupt)
+)
 
 // Update makes what change does durable, all or nothing. change may be called again after a repair.
 func (d *DB) Update(change func(*Tx) error) error {
@@ -285,7 +296,7 @@ func (d *DB) tryUpdate(change func(*Tx) error) error {
 			return err
 		}
 		if tx.state.Commit != d.state.Commit {
-			return fmt.Errorf("%w: an outdated state record", ErrCorrupt)
+			return errOutdated
 		}
 		d.commits++
 		tx.begin(d.commits, h.db.Stats())
@@ -301,6 +312,7 @@ func (d *DB) tryUpdate(change func(*Tx) error) error {
 	switch {
 	case err == nil:
 		d.state, d.starved = tx.Next, false
+		d.acknowledged.Store(d.state.Commit)
 	case errors.Is(err, errNothingToDo):
 		return nil
 	case committing && !errors.Is(err, ErrCorrupt):
