@@ -64,6 +64,7 @@ func TestHostExitStatus(t *testing.T) {
 		{"", []string{"setup"}, 1, "S1F17", "setup: line 5: S1F17: aborted"},
 		{"", []string{"--device-id", "4", good}, 1, "S1F13", "wrong device id"},
 		{"", []string{good, broken}, 1, "", "broken.sml: line "},
+		{"", []string{os.DevNull}, 1, "", "the script is empty"},
 		{"", []string{"stup"}, 1, "", "stup: neither a file nor a ready script (barcodes, "},
 		{"", []string{"--show", "purge-spool"}, 0, "S6F23 W <U1 1>", ""},
 		{"", []string{"--show", "stup"}, 2, "", "the ready scripts are"},

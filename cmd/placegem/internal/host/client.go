@@ -203,22 +203,30 @@ func (c *Client) settle(link *hsms.Conn, obstacle error) (again bool) {
 	return again
 }
 
-// establish sends S1F13 until one from either side is accepted.
+// establish sends S1F13, and again after each failure, until one from either
+// side is accepted. The first is queued before anything that Ready lets through.
 func (c *Client) establish(ctx context.Context, link *hsms.Conn) {
-	for {
-		reply, err := link.Request(ctx, secs.Message{Stream: 1, Function: 13, Wait: true, Body: secs.L()})
-		switch {
+	request := secs.Message{Stream: 1, Function: 13, Wait: true, Body: secs.L()}
+	_ = link.Send(request, func(o secs.Outcome) { // a link that is down is reported by Closed
+		err := o.Err
+		switch reply := o.Reply; {
 		case reply.Stream == errorStream && reply.Function == unknownDevice:
 			err = fmt.Errorf("%w: the equipment answers %d with S9F1", secs.ErrWrongDevice, c.config.HSMS.DeviceID)
 		case reply.Stream == errorStream:
 			err = nil // equipment that knows no S1F13 needs none
-		case err == nil && reply.Body.At(0) != accepted:
+		case reply.Err != nil:
+			err = reply.Err
+		case err == nil && !establishes(reply.Message):
 			err = errors.New("the equipment refuses S1F13")
 		}
-		if !c.settle(link, err) || pause(ctx, establishDelay) != nil || !c.settle(link, err) {
-			return
+		if c.settle(link, err) {
+			c.running.Go(func() {
+				if pause(ctx, establishDelay) == nil && c.settle(link, err) {
+					c.establish(ctx, link)
+				}
+			})
 		}
-	}
+	})
 }
 
 func pause(ctx context.Context, d time.Duration) error {
@@ -240,7 +248,7 @@ func (h handler) Selected(link *hsms.Conn) {
 		h.obstacle = errors.New("the equipment has not answered S1F13")
 	})
 	if !h.config.NoEstablish {
-		h.running.Go(func() { h.establish(ctx, link) })
+		h.establish(ctx, link)
 	}
 }
 

@@ -91,11 +91,26 @@ func Load(name string) (Source, error) {
 		return nil, err
 	}
 	defer file.Close()
-	return Parse(name, file)
+	whole, err := parse(name, file)
+	if err != nil {
+		return nil, err
+	}
+	if len(whole.steps) == 0 { // or a test that was lost would pass
+		return nil, fmt.Errorf("%s: the script is empty", name)
+	}
+	return whole, nil
 }
 
 // Parse reads and checks a whole script, so that a mistake in it is found before anything is sent.
 func Parse(name string, r io.Reader) (Source, error) {
+	whole, err := parse(name, r)
+	if err != nil {
+		return nil, err
+	}
+	return whole, nil
+}
+
+func parse(name string, r io.Reader) (*script, error) {
 	data, err := io.ReadAll(io.LimitReader(r, maxScript+1))
 	if err != nil {
 		return nil, err
