@@ -1,0 +1,223 @@
+package link
+
+import (
+	"bufio"
+	"bytes"
+	"context"
+	"crypto/sha256"
+	"crypto/subtle"
+	"errors"
+	"fmt"
+	"io"
+	"net"
+	"strings"
+	"sync"
+	"sync/atomic"
+	"time"
+
+	"github.com/placegem/placegem/board"
+)
+
+// role says whether a connection is taken for the station.
+type role uint32
+
+const (
+	roleUnknown  role = iota // it has sent nothing that tells
+	roleOnlooker             // it has only looked
+	roleStation
+	roleSide // it has said that it takes no commands
+)
+
+const byteOrderMark = "\uFEFF"
+
+// session is one connection. Its reader carries out what cannot wait, and hands
+// the rest to the backlog, so that it is always free to read an answer.
+type session struct {
+	adapter *Adapter
+	stack   *board.Stack
+	conn    net.Conn
+	ctx     context.Context
+	end     context.CancelCauseFunc
+
+	out       outbox
+	backlog   backlog
+	questions questions
+
+	admitted bool // guarded by adapter.mu, and written by the reader alone
+	role     atomic.Uint32
+	topics   atomic.Uint32
+	deaf     atomic.Bool  // it will answer no more
+	heard    atomic.Int64 // Unix nanoseconds
+}
+
+func newSession(a *Adapter, stack *board.Stack, conn net.Conn) *session {
+	s := &session{adapter: a, stack: stack, conn: conn}
+	s.ctx, s.end = context.WithCancelCause(a.ctx)
+	s.out.init()
+	s.backlog.init()
+	s.questions.init()
+	s.heard.Store(time.Now().UnixNano())
+	return s
+}
+
+func (s *session) run() {
+	var writer, worker sync.WaitGroup
+	closed := make(chan struct{})
+	context.AfterFunc(s.ctx, func() {
+		_ = s.conn.Close()
+		close(closed)
+	})
+	writer.Go(func() { s.out.writeTo(s.conn) })
+	worker.Go(s.workOffBacklog)
+
+	err := s.read()
+	s.deaf.Store(true)
+	s.questions.close()
+	// A station may send its requests and hang up, or close only its own half: they are carried out and answered all the same.
+	s.backlog.close()
+	worker.Wait()
+	_ = s.conn.SetWriteDeadline(time.Now().Add(unreadTime))
+	s.out.close()
+	writer.Wait()
+
+	if cause := context.Cause(s.ctx); cause != nil {
+		err = cause
+	}
+	s.end(nil)
+	<-closed
+	s.adapter.remove(s, err)
+}
+
+// Read is called when all whole lines so far have been served, which is the moment to send their replies together.
+func (s *session) Read(p []byte) (int, error) {
+	s.out.flush()
+	n, err := s.conn.Read(p)
+	s.heard.Store(time.Now().UnixNano())
+	return n, err
+}
+
+func (s *session) read() error {
+	lines, r := bufio.NewReaderSize(s, 64<<10), &request{session: s}
+	if err := s.greet(lines, r); err != nil {
+		if errors.Is(err, io.EOF) {
+			return nil
+		}
+		return err
+	}
+	for {
+		line, cut, err := readLine(lines, s.adapter.config.MaxLine)
+		if line != "" && (err == nil || errors.Is(err, io.EOF)) {
+			r.parse(line, cut)
+			s.serve(r)
+		}
+		if errors.Is(err, io.EOF) {
+			return nil
+		} else if err != nil {
+			return err
+		}
+	}
+}
+
+var errNotJSON = errors.New("its first line is not a JSON object")
+
+// greet serves the first line, or returns why the connection must end.
+func (s *session) greet(lines *bufio.Reader, r *request) error {
+	token, limit := s.adapter.config.Token, s.adapter.config.MaxLine
+	if token != "" {
+		limit = maxHello
+		_ = s.conn.SetReadDeadline(time.Now().Add(helloTime))
+	}
+	for {
+		c, _, err := lines.ReadRune()
+		if err != nil {
+			return err
+		} else if c == '{' {
+			break
+		} else if !strings.ContainsRune(" \t\r\n"+byteOrderMark, c) {
+			return errNotJSON
+		}
+	}
+	_ = lines.UnreadRune()
+	line, cut, err := readLine(lines, limit)
+	if err != nil && !errors.Is(err, io.EOF) {
+		return err
+	}
+	if r.parse(line, cut); cut {
+		r.err = errTooLong(limit)
+		r.reply(nil, r.err)
+		return r.err
+	} else if r.broken {
+		return fmt.Errorf("%w: %w", errNotJSON, r.err)
+	}
+	if given, _ := r.field("token").Text(); token != "" && (r.name != "hello" || !sameToken(given, token)) {
+		r.reply(nil, errUnauthorized)
+		return errUnauthorized
+	}
+	_ = s.conn.SetReadDeadline(time.Time{})
+	if r.op != nil {
+		s.learnRole(r.op)
+	}
+	s.adapter.admit(s)
+	s.serve(r)
+	return nil
+}
+
+// sameToken compares digests, so that its time does not tell the length either.
+func sameToken(a, b string) bool {
+	x, y := sha256.Sum256([]byte(a)), sha256.Sum256([]byte(b))
+	return subtle.ConstantTimeCompare(x[:], y[:]) == 1
+}
+
+// readLine returns the next line without the space around it. Of one that is
+// longer than limit it returns the start, which may hold its seq, and drops the rest.
+func readLine(lines *bufio.Reader, limit int) (line string, cut bool, err error) {
+	data, err := lines.ReadSlice('\n')
+	if errors.Is(err, bufio.ErrBufferFull) {
+		data = bytes.Clone(data)
+		for errors.Is(err, bufio.ErrBufferFull) {
+			var more []byte
+			if more, err = lines.ReadSlice('\n'); len(data)-len("\r\n") <= limit {
+				data = append(data, more...)
+			}
+		}
+	}
+	data = bytes.TrimSuffix(bytes.TrimSuffix(data, []byte("\n")), []byte("\r"))
+	if cut = len(data) > limit; cut {
+		const start = 256
+		return string(data[:min(limit, start)]), true, err
+	}
+	return string(bytes.Trim(bytes.TrimPrefix(data, []byte(byteOrderMark)), " \t\r")), false, err
+}
+
+// serve deals with a parsed line on the reader's goroutine.
+func (s *session) serve(r *request) {
+	if r.isAnswer() && s.questions.answer(s.ctx, r) {
+		return
+	}
+	if r.op != nil {
+		s.learnRole(r.op)
+	}
+	if !s.backlog.add(s.ctx, pending{r.line, r.cut}, r.op != nil && r.op.waits) {
+		r.run()
+	}
+}
+
+func (s *session) learnRole(op *op) {
+	switch now := role(s.role.Load()); {
+	case now >= roleStation:
+	case op.looks:
+		s.role.Store(uint32(roleOnlooker))
+	default:
+		s.role.Store(uint32(roleStation))
+	}
+}
+
+func (s *session) workOffBacklog() {
+	r := &request{session: s}
+	for p := range s.backlog.all(s.out.flush) {
+		if r.parse(p.line, p.cut); r.op != nil && r.op.waits {
+			s.out.flush()
+		}
+		r.run()
+	}
+}
