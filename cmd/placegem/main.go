@@ -45,6 +45,7 @@ func newRootCommand() *cobra.Command {
 	}
 	root.AddCommand(
 		newDemoCommand(),
+		newRunCommand(),
 		newSMLCommand(),
 		newHostCommand(),
 		newOISCommand(),
