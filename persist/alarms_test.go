@@ -26,7 +26,7 @@ func enablesOf(t *testing.T, s readable) enabled {
 }
 
 func TestTheAlarmFileListsTheAlarmsAndKeepsEditsByHand(t *testing.T) {
-	dir := t.TempDir()
+	dir := tempDir(t)
 	s, err := OpenStore(dir, StoreOptions{Alarms: []gem.Alarm{{ID: 22, Name: "FEEDER\n5 off"}, {ID: 11, Name: "DOOR"}}})
 	require.NoError(t, err)
 	defer s.Close()
@@ -62,7 +62,7 @@ func TestFieldCase51DamageIsReportedAndNeverDisablesAll(t *testing.T) {
 		"an unknown alarm":    {"4294967295 off", enabled{4294967295: false}, ""},
 	} {
 		t.Run(name, func(t *testing.T) {
-			dir := t.TempDir()
+			dir := tempDir(t)
 			writeFile(t, alarmPath(dir), c.file)
 			s := openUnsynced(t, dir)
 			assert.Equal(t, c.want, enablesOf(t, s))
@@ -92,7 +92,7 @@ func TestFieldCase51EveryFailureLeavesTheOldEnables(t *testing.T) {
 		{"11 off\n22 o", enabled{11: false}, enabled{11: true, 44: false}},
 	} {
 		everyFailure(t, 5, func(t *testing.T, f *faults, arm func(), crash bool) {
-			dir := t.TempDir()
+			dir := tempDir(t)
 			s, err := f.openStore(dir)
 			require.NoError(t, err)
 			if c.file != "" {
@@ -117,7 +117,7 @@ func TestFieldCase51EveryFailureLeavesTheOldEnables(t *testing.T) {
 }
 
 func TestFieldCase50ARefusedRenameKeepsTheOldFiles(t *testing.T) {
-	dir := t.TempDir()
+	dir := tempDir(t)
 	writeFile(t, alarmPath(dir), savedEnables)
 	f := &faults{}
 	s, err := f.openStore(dir)
@@ -135,7 +135,7 @@ func TestFieldCase50ARefusedRenameKeepsTheOldFiles(t *testing.T) {
 }
 
 func TestADamagedAlarmFileThatCannotBeMendedIsReportedOnce(t *testing.T) {
-	dir := t.TempDir()
+	dir := tempDir(t)
 	require.NoError(t, open(t, dir).Close())
 	writeFile(t, alarmPath(dir), "11 off\n22")
 	s, err := (&faults{fails: func(op, _ string) bool { return op == "write" }}).openStore(dir)
@@ -147,7 +147,7 @@ func TestADamagedAlarmFileThatCannotBeMendedIsReportedOnce(t *testing.T) {
 }
 
 func TestADirectoryInPlaceOfTheAlarmFileIsSetAside(t *testing.T) {
-	dir := t.TempDir()
+	dir := tempDir(t)
 	require.NoError(t, os.Mkdir(alarmPath(dir), 0o755))
 	s := open(t, dir)
 	require.NoError(t, s.SetAlarmEnables(enabled{11: false}))

@@ -28,7 +28,7 @@ type spooler struct {
 }
 
 func newSpooler(b *testing.B, spooled int) *spooler {
-	s := &spooler{b: b, dir: b.TempDir(), batch: messages(0, batch)}
+	s := &spooler{b: b, dir: tempDir(b), batch: messages(0, batch)}
 	s.Store = open(b, s.dir)
 	for range spooled / batch {
 		s.append()
@@ -64,7 +64,7 @@ func BenchmarkIntake(b *testing.B) {
 		b.Run(fmt.Sprint("dead=", dead), func(b *testing.B) {
 			s := newSpooler(b, dead)
 			commit(b, s.Store, gem.Commit{SpoolHead: s.tail})
-			db, err := bolt.Open(filepath.Join(b.TempDir(), "bare.db"), 0o644, nil)
+			db, err := bolt.Open(filepath.Join(tempDir(b), "bare.db"), 0o644, nil)
 			require.NoError(b, err)
 			defer db.Close()
 			body, next := make([]byte, 250), uint64(0)
@@ -139,7 +139,7 @@ func BenchmarkMillion(b *testing.B) {
 func BenchmarkIdleLibrary(b *testing.B) {
 	for _, programs := range []int{100, 10_000} {
 		b.Run(fmt.Sprint("programs=", programs), func(b *testing.B) {
-			dir := b.TempDir()
+			dir := tempDir(b)
 			for n := range programs {
 				writeFile(b, filepath.Join(dir, label(n)), "")
 			}

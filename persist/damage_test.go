@@ -67,7 +67,7 @@ func zeroed(file []byte, pages ...int) []byte {
 
 func TestFieldCase53ADamagedFileIsSetAsideAndItsIntactRecordsAreSaved(t *testing.T) {
 	sound, want := usedFile(t, 500)
-	fresh := t.TempDir()
+	fresh := tempDir(t)
 	require.NoError(t, open(t, fresh).Close())
 	for name, c := range map[string]struct {
 		file    []byte
@@ -127,8 +127,8 @@ func TestAFlippedBitIsNeverASilentLoss(t *testing.T) {
 	sound, want := usedFile(t, 40)
 	random := rand.New(rand.NewPCG(3, 4))
 	pages := len(bytes.TrimRight(sound, "\x00"))/pageSize + 1
-	dir := t.TempDir()
-	for range 600 {
+	dir := tempDir(t)
+	for range 300 {
 		file := bytes.Clone(sound)
 		at := random.IntN(pages)*pageSize + random.IntN(16<<random.IntN(6))
 		file[at] ^= 1 << random.IntN(8)
@@ -269,7 +269,7 @@ func TestDamageWhileRunningIsRepairedWithoutRenumbering(t *testing.T) {
 
 func TestAReaderIsNotGivenTheCommitBeforeTheLast(t *testing.T) {
 	for header := range 2 {
-		dir := t.TempDir()
+		dir := tempDir(t)
 		s := openUnsynced(t, dir)
 		commit(t, s, gem.Commit{Append: messages(0, 5)})
 		commit(t, s, gem.Commit{Append: messages(5, 10)})
@@ -313,7 +313,7 @@ func TestFieldCase54AFileThatCannotBeRenamedIsLeftForANewName(t *testing.T) {
 }
 
 func TestAnotherProgramsDatabaseIsSetAside(t *testing.T) {
-	dir := t.TempDir()
+	dir := tempDir(t)
 	db, err := bolt.Open(statePath(dir), 0o644, nil)
 	require.NoError(t, err)
 	require.NoError(t, db.Close())

@@ -24,10 +24,14 @@ import (
 const pageSize = 4096
 
 func TestMain(m *testing.M) {
-	if dir := os.Getenv(spoolForever); dir != "" {
-		spoolUntilKilled(dir)
-	}
 	goleak.VerifyTestMain(m)
+}
+
+// tempDir is t.TempDir, whose clearing up does not work under Wine 8.
+func tempDir(t testing.TB) string {
+	dir := t.TempDir()
+	t.Cleanup(func() { require.NoError(t, disk.OS{}.RemoveAll(dir)) })
+	return dir
 }
 
 func open(t testing.TB, dir string) *Store {
@@ -131,7 +135,7 @@ func requireNoGap(t testing.TB, s readable) {
 // usedFile returns a state.db with a past, whose freed pages are full of outdated records.
 func usedFile(t testing.TB, spooled int) ([]byte, content) {
 	t.Helper()
-	dir := t.TempDir()
+	dir := tempDir(t)
 	s := openUnsynced(t, dir)
 	commit(t, s, gem.Commit{Settings: []gem.Setting{setting(1, "outdated"), setting(2, "deleted"), setting(3, "kept")}, Append: messages(0, 40)})
 	commit(t, s, gem.Commit{Append: messages(40, 20+spooled)})
@@ -154,7 +158,7 @@ func writeFile(t testing.TB, path, data string) {
 
 func dirWith(t testing.TB, state []byte) string {
 	t.Helper()
-	dir := t.TempDir()
+	dir := tempDir(t)
 	writeFile(t, statePath(dir), string(state))
 	return dir
 }

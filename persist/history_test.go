@@ -20,7 +20,7 @@ func historyFrom(t *testing.T, s *Store, from time.Time) (text string) {
 }
 
 func TestHistory(t *testing.T) {
-	dir := t.TempDir()
+	dir := tempDir(t)
 	s := open(t, dir)
 	alive, err := s.HistoryAlive()
 	require.NoError(t, err)
@@ -51,7 +51,7 @@ func TestHistory(t *testing.T) {
 }
 
 func TestAVisitorOfTheHistoryMayGrowTheFile(t *testing.T) {
-	s := openUnsynced(t, t.TempDir())
+	s := openUnsynced(t, tempDir(t))
 	entries := make([]HistoryEntry, 600)
 	for i := range entries {
 		entries[i] = HistoryEntry{at(int64(i)), bytes.Repeat([]byte{byte(i)}, 1000)}
@@ -68,7 +68,7 @@ func TestAVisitorOfTheHistoryMayGrowTheFile(t *testing.T) {
 }
 
 func TestHistorySurvivesDamage(t *testing.T) {
-	dir := t.TempDir()
+	dir := tempDir(t)
 	s := open(t, dir)
 	require.NoError(t, s.AppendHistory([]HistoryEntry{{at(1), []byte("one ")}, {at(2), []byte("spoiled ")}, {at(3), []byte("three")}}, at(4)))
 	require.NoError(t, s.Close())

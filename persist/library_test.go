@@ -31,7 +31,7 @@ func listOf(t *testing.T, l *Library) []string {
 }
 
 func TestFieldCase48UnsafeNamesAreRefusedAndTouchNothing(t *testing.T) {
-	outer := t.TempDir()
+	outer := tempDir(t)
 	dir := filepath.Join(outer, "programs")
 	writeFile(t, filepath.Join(outer, "x"), "outside")
 	l := libraryIn(t, dir, LibraryOptions{})
@@ -61,7 +61,7 @@ func TestFieldCase48UnsafeNamesAreRefusedAndTouchNothing(t *testing.T) {
 }
 
 func TestLibraryLimits(t *testing.T) {
-	dir := t.TempDir()
+	dir := tempDir(t)
 	l := libraryIn(t, dir, LibraryOptions{MaxPrograms: 2, MaxProgramBytes: 4, MaxTotalBytes: 6, Settle: 1})
 	refused := func(p gem.Program, limit string) {
 		t.Helper()
@@ -91,7 +91,7 @@ func TestLibraryLimits(t *testing.T) {
 }
 
 func TestDeleteIsAllOrNothing(t *testing.T) {
-	dir := t.TempDir()
+	dir := tempDir(t)
 	l := libraryIn(t, dir, LibraryOptions{})
 	for _, name := range []string{"A", "B", "C"} {
 		require.NoError(t, l.Write(program(name, name)))
@@ -115,7 +115,7 @@ func TestEveryFailureLeavesTheLibraryWhole(t *testing.T) {
 	} {
 		t.Run(name, func(t *testing.T) {
 			everyFailure(t, 5, func(t *testing.T, f *faults, arm func(), crash bool) {
-				dir := t.TempDir()
+				dir := tempDir(t)
 				for name, body := range old {
 					writeFile(t, filepath.Join(dir, name), body)
 				}

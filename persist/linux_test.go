@@ -16,7 +16,7 @@ import (
 )
 
 func TestFieldCase48LinksAndOddFilesAreNoPrograms(t *testing.T) {
-	outside, dir := t.TempDir(), t.TempDir()
+	outside, dir := tempDir(t), tempDir(t)
 	secret := filepath.Join(outside, "SECRET")
 	writeFile(t, secret, "secret")
 	for name, target := range map[string]string{"LINK": secret, "DANGLING": secret + "2", "FOLDER": outside, "LOOP": "LOOP", limboName: outside, trashName: outside} {
@@ -39,7 +39,7 @@ func TestFieldCase48LinksAndOddFilesAreNoPrograms(t *testing.T) {
 }
 
 func TestFilesThatDifferOnlyInCaseAreEachReachable(t *testing.T) {
-	dir := t.TempDir()
+	dir := tempDir(t)
 	writeFile(t, filepath.Join(dir, "Top"), "1")
 	writeFile(t, filepath.Join(dir, "top"), "2")
 	l := libraryIn(t, dir, LibraryOptions{})
@@ -64,7 +64,7 @@ func TestAReplacementOfTheSameSizeAndTimeIsAnEdit(t *testing.T) {
 }
 
 func TestFieldCase46TheRealWatchFollowsANewDirectory(t *testing.T) {
-	dir := filepath.Join(t.TempDir(), "programs")
+	dir := filepath.Join(tempDir(t), "programs")
 	l := libraryIn(t, dir, LibraryOptions{Rescan: time.Hour, Settle: 20 * time.Millisecond})
 	created := make(chan string, 100)
 	l.Watch(func(name string, c gem.ProgramChange) {
@@ -86,7 +86,7 @@ func TestFieldCase46TheRealWatchFollowsANewDirectory(t *testing.T) {
 }
 
 func TestTheAlarmFileKeepsItsModeAndMayBeALinkButNoPipe(t *testing.T) {
-	dir, target := t.TempDir(), filepath.Join(t.TempDir(), "enables")
+	dir, target := tempDir(t), filepath.Join(tempDir(t), "enables")
 	require.NoError(t, os.WriteFile(target, []byte(savedEnables), 0o600))
 	require.NoError(t, os.Symlink(target, alarmPath(dir)))
 	s := open(t, dir)
@@ -128,7 +128,7 @@ func TestFieldCase53AFileCutOrRemovedWhileMappedDoesNotEndTheProcess(t *testing.
 
 // A limit on the size of files makes the kernel refuse as on a full disk, for root too.
 func TestFieldCase56AFullDiskRecovers(t *testing.T) {
-	dir := t.TempDir()
+	dir := tempDir(t)
 	s := openUnsynced(t, dir)
 	var roomy syscall.Rlimit
 	require.NoError(t, syscall.Getrlimit(syscall.RLIMIT_FSIZE, &roomy))

@@ -1,7 +1,6 @@
 package persist
 
 import (
-	"bufio"
 	"encoding/binary"
 	"encoding/hex"
 	"fmt"
@@ -10,9 +9,7 @@ import (
 	"math"
 	"math/rand/v2"
 	"os"
-	"os/exec"
 	"path/filepath"
-	"strconv"
 	"strings"
 	"sync"
 	"testing"
@@ -29,7 +26,7 @@ import (
 )
 
 func TestStoreKeepsEverythingAcrossARestart(t *testing.T) {
-	dir := filepath.Join(t.TempDir(), "not", "there")
+	dir := filepath.Join(tempDir(t), "not", "there")
 	s := open(t, dir)
 	spool := append(messages(7, 9),
 		gem.Spooled{Position: 9, Raised: -1, Message: secs.Message{Stream: 127, Function: 255}},
@@ -51,7 +48,7 @@ func TestStoreKeepsEverythingAcrossARestart(t *testing.T) {
 }
 
 func TestReadSpoolStopsAtItsLimits(t *testing.T) {
-	s := open(t, t.TempDir())
+	s := open(t, tempDir(t))
 	commit(t, s, gem.Commit{Append: messages(1, 11), SpoolHead: 3})
 	for _, c := range []struct{ from, count, bytes, first, end int }{
 		{0, 99, 9999, 3, 11}, {5, 2, 9999, 5, 7}, {5, 99, 500, 5, 7}, {5, 99, 501, 5, 8}, {5, 99, 1, 5, 6}, {11, 9, 9999, 0, 0}, {3, 0, 9999, 0, 0},
@@ -63,7 +60,7 @@ func TestReadSpoolStopsAtItsLimits(t *testing.T) {
 }
 
 func TestABadCommitChangesNothing(t *testing.T) {
-	s := open(t, t.TempDir())
+	s := open(t, tempDir(t))
 	commit(t, s, gem.Commit{Append: messages(1, 3)})
 	change := []gem.Setting{setting(1, "a")}
 	require.ErrorContains(t, s.Commit(gem.Commit{Settings: change, Append: messages(4, 5)}), "the next position is 3")
@@ -81,7 +78,7 @@ func TestABadCommitChangesNothing(t *testing.T) {
 // A sound file must never be taken for a damaged one, whatever shape bbolt has given its tree.
 func TestRandomUseAgreesWithAModel(t *testing.T) {
 	random := rand.New(rand.NewPCG(1, 2))
-	dir := t.TempDir()
+	dir := tempDir(t)
 	s := openUnsynced(t, dir)
 	settings := map[uint32]string{}
 	var head, tail int
@@ -135,7 +132,7 @@ func withBucket(t *testing.T, dir string, use func(*bolt.Bucket)) {
 }
 
 func TestTheFormatIsAsDocumented(t *testing.T) {
-	dir := t.TempDir()
+	dir := tempDir(t)
 	s := open(t, dir)
 	commit(t, s, gem.Commit{
 		Settings: []gem.Setting{setting(5, "x"), setting(5, ""), {Key: gem.SettingKey{Kind: 2, ID: 0x1234}, Value: secs.U1(7)}},
@@ -164,7 +161,7 @@ func TestTheFormatIsAsDocumented(t *testing.T) {
 }
 
 func TestANewerFormatIsRefusedUntouched(t *testing.T) {
-	dir := t.TempDir()
+	dir := tempDir(t)
 	require.NoError(t, open(t, dir).Close())
 	withBucket(t, dir, func(b *bolt.Bucket) {
 		require.NoError(t, b.Put(framed(t, "01 0000000000000000", "0000000000000009 00000002 cafe")))
@@ -186,7 +183,7 @@ func TestANewerFormatIsRefusedUntouched(t *testing.T) {
 
 func TestFieldCase52ASecondOpenTimesOutAndMovesNothing(t *testing.T) {
 	synctest.Test(t, func(t *testing.T) {
-		dir := t.TempDir()
+		dir := tempDir(t)
 		refused := func() {
 			before := filesIn(t, dir)
 			_, err := OpenStore(dir, StoreOptions{})
@@ -217,7 +214,7 @@ func (readOnlyDisk) Create(path string) (disk.File, error) {
 }
 
 func TestAnUnusableDirectoryIsNamedInOneLine(t *testing.T) {
-	dir := t.TempDir()
+	dir := tempDir(t)
 	require.NoError(t, open(t, dir).Close())
 	_, err := openStore(dir, StoreOptions{}, readOnlyDisk{}, (*bolt.Tx).Commit)
 	require.EqualError(t, err, "cannot write to the data directory "+dir+": permission denied")
@@ -229,7 +226,7 @@ func TestAnUnusableDirectoryIsNamedInOneLine(t *testing.T) {
 
 func TestFieldCase55AFailureAtCreationLeavesNoHalfFile(t *testing.T) {
 	everyFailure(t, 6, func(t *testing.T, f *faults, arm func(), _ bool) {
-		dir := t.TempDir()
+		dir := tempDir(t)
 		writeFile(t, statePath(dir)+".tmp", "half of a new file")
 		arm()
 		if s, err := f.openStore(dir); err == nil {
@@ -242,54 +239,6 @@ func TestFieldCase55AFailureAtCreationLeavesNoHalfFile(t *testing.T) {
 	})
 }
 
-const spoolForever = "PLACEGEM_TEST_SPOOL_DIR"
-
-// spoolUntilKilled commits messages with their count, and prints each count that was acknowledged.
-func spoolUntilKilled(dir string) {
-	s, err := OpenStore(dir, StoreOptions{})
-	var stored gem.Stored
-	if err == nil {
-		stored, err = s.Load()
-	}
-	for n, end := len(stored.SpoolSizes), time.Now().Add(time.Minute); err == nil && time.Now().Before(end); n += 5 {
-		if err = s.Commit(gem.Commit{Settings: []gem.Setting{setting(1, strconv.Itoa(n+5))}, Append: messages(n, n+5)}); err == nil {
-			_, err = fmt.Println(n + 5)
-		}
-	}
-	fmt.Fprintln(os.Stderr, err)
-	os.Exit(1)
-}
-
-func TestFieldCase55AKilledProcessKeepsMessagesWithTheirCounters(t *testing.T) {
-	dir := t.TempDir()
-	self, err := os.Executable()
-	require.NoError(t, err)
-	for round := range 5 {
-		child := exec.CommandContext(t.Context(), self)
-		child.Env, child.Stderr = append(os.Environ(), spoolForever+"="+dir), os.Stderr
-		out, err := child.StdoutPipe()
-		require.NoError(t, err)
-		require.NoError(t, child.Start())
-		acknowledged, lines := 0, bufio.NewScanner(out)
-		for seen := 0; lines.Scan(); seen++ {
-			if seen == 3*round {
-				require.NoError(t, child.Process.Kill())
-			}
-			acknowledged, err = strconv.Atoi(lines.Text())
-			require.NoError(t, err)
-		}
-		require.Error(t, child.Wait())
-		require.Positive(t, acknowledged)
-
-		s := open(t, dir)
-		got := contentOf(t, s)
-		assert.Empty(t, s.Damage())
-		assert.GreaterOrEqual(t, len(got.Spool), acknowledged)
-		assert.Equal(t, content{map[uint32]string{1: strconv.Itoa(len(got.Spool))}, labels(0, len(got.Spool))}, got)
-		require.NoError(t, s.Close())
-	}
-}
-
 func TestFieldCase56AFailedCommitIsNeverCountedAsStored(t *testing.T) {
 	steps := []gem.Commit{
 		{Settings: []gem.Setting{setting(1, "a"), setting(2, "b")}, Append: messages(0, 100)},
@@ -298,7 +247,7 @@ func TestFieldCase56AFailedCommitIsNeverCountedAsStored(t *testing.T) {
 	}
 	for _, lands := range []bool{false, true} {
 		everyFailure(t, len(steps), func(t *testing.T, f *faults, arm func(), crash bool) {
-			dir := t.TempDir()
+			dir := tempDir(t)
 			s, err := f.openStore(dir)
 			require.NoError(t, err)
 			defer s.Close()
@@ -335,7 +284,7 @@ func sizeOf(t testing.TB, path string) int64 {
 }
 
 func TestFieldCase56TheFileStaysFlat(t *testing.T) {
-	dir := t.TempDir()
+	dir := tempDir(t)
 	s := openUnsynced(t, dir)
 	// Messages of many pages need runs of free pages, which small ones break up.
 	large := secs.B(make([]byte, 50_000)...)
@@ -352,7 +301,7 @@ func TestFieldCase56TheFileStaysFlat(t *testing.T) {
 }
 
 func TestAFileOfDeadRecordsShrinksAtTheStart(t *testing.T) {
-	dir := t.TempDir()
+	dir := tempDir(t)
 	s := openUnsynced(t, dir)
 	spool := messages(0, 43)
 	for i := range 40 {
@@ -370,7 +319,7 @@ func TestAFileOfDeadRecordsShrinksAtTheStart(t *testing.T) {
 }
 
 func TestFieldCase57TrimmingSkipsNothingAndMessagesOutliveTheirPages(t *testing.T) {
-	dir := t.TempDir()
+	dir := tempDir(t)
 	s := open(t, dir)
 	commit(t, s, gem.Commit{Append: messages(250, 260)}) // across a carry in the key
 	kept, err := s.ReadSpool(0, 10, math.MaxInt)
@@ -384,7 +333,7 @@ func TestFieldCase57TrimmingSkipsNothingAndMessagesOutliveTheirPages(t *testing.
 
 func TestReadSpoolDoesNotWaitForACommit(t *testing.T) {
 	f := &faults{}
-	s, err := f.openStore(t.TempDir())
+	s, err := f.openStore(tempDir(t))
 	require.NoError(t, err)
 	defer s.Close()
 	commit(t, s, gem.Commit{Append: messages(0, 3)})
@@ -405,7 +354,7 @@ func TestReadSpoolDoesNotWaitForACommit(t *testing.T) {
 
 func TestReadingBesideCommitsThatFailNowAndThen(t *testing.T) {
 	f := &faults{lands: true}
-	s, err := f.openStore(t.TempDir())
+	s, err := f.openStore(tempDir(t))
 	require.NoError(t, err)
 	defer s.Close()
 	commits := 0

@@ -18,6 +18,7 @@ import (
 	"github.com/stretchr/testify/require"
 
 	"github.com/placegem/placegem/gem"
+	"github.com/placegem/placegem/persist/internal/disk"
 )
 
 // watched is a library under synctest, whose notices the test sends.
@@ -39,7 +40,7 @@ var changeNames = map[gem.ProgramChange]string{gem.ProgramCreated: "created", ge
 func watching(t *testing.T, opts LibraryOptions, refuse error, test func(t *testing.T, w *watched)) {
 	synctest.Test(t, func(t *testing.T) {
 		w := &watched{t: t, events: make(chan fsnotify.Event), errors: make(chan error), refuse: refuse}
-		dir := t.TempDir()
+		dir := tempDir(t)
 		writeFile(t, filepath.Join(dir, "R1"), "first")
 		var err error
 		w.Library, err = openLibrary(dir, opts, &faults{}, func(string) (*watcher, error) {
@@ -134,7 +135,7 @@ func TestFieldCase44AFileInTheMakingIsNeitherServedNorAnnounced(t *testing.T) {
 }
 
 func TestFieldCase44AFreshFileIsBusyBeforeAnyListingHasSeenIt(t *testing.T) {
-	l := libraryIn(t, t.TempDir(), LibraryOptions{Settle: time.Hour})
+	l := libraryIn(t, tempDir(t), LibraryOptions{Settle: time.Hour})
 	writeFile(t, l.path("R2"), "half")
 	_, err := l.Read("R2")
 	require.ErrorIs(t, err, gem.ErrProgramBusy)
@@ -159,7 +160,7 @@ func TestFieldCase45AnOverflowCausesAListingAndChmodDoesNot(t *testing.T) {
 
 func TestFieldCase46AMissingDirectoryIsAFaultAndIsWatchedAgain(t *testing.T) {
 	watching(t, neverRescan, nil, func(t *testing.T, w *watched) {
-		away := filepath.Join(t.TempDir(), "away")
+		away := filepath.Join(tempDir(t), "away")
 		require.NoError(t, os.Rename(w.dir, away))
 		w.notice(fsnotify.Rename, "")
 		assert.Equal(t, []string{"fault true"}, w.after(time.Minute))
@@ -172,7 +173,7 @@ func TestFieldCase46AMissingDirectoryIsAFaultAndIsWatchedAgain(t *testing.T) {
 		assert.Equal(t, []string{"fault false"}, w.after(time.Minute))
 		assert.EqualValues(t, 2, w.watches.Load())
 
-		require.NoError(t, os.RemoveAll(w.dir))
+		require.NoError(t, disk.OS{}.RemoveAll(w.dir))
 		require.NoError(t, os.Mkdir(w.dir, 0o755))
 		writeFile(t, w.path("R3"), "x")
 		w.notice(fsnotify.Remove, "")
@@ -183,7 +184,7 @@ func TestFieldCase46AMissingDirectoryIsAFaultAndIsWatchedAgain(t *testing.T) {
 
 func TestFieldCase46ADirectoryReplacedInSilenceIsWatchedAgain(t *testing.T) {
 	watching(t, LibraryOptions{}, nil, func(t *testing.T, w *watched) {
-		require.NoError(t, os.Rename(w.dir, filepath.Join(t.TempDir(), "away")))
+		require.NoError(t, os.Rename(w.dir, filepath.Join(tempDir(t), "away")))
 		require.NoError(t, os.Mkdir(w.dir, 0o755))
 		assert.Equal(t, []string{"R1 deleted"}, w.after(time.Minute))
 		assert.EqualValues(t, 2, w.watches.Load())
@@ -232,7 +233,7 @@ func TestFieldCase49OurOwnChangesAreNotAnnounced(t *testing.T) {
 }
 
 func TestTheSystemsNoticesArriveAndCallbacksMayPanicOrCallBack(t *testing.T) {
-	dir := filepath.Join(t.TempDir(), "programs")
+	dir := filepath.Join(tempDir(t), "programs")
 	l := libraryIn(t, dir, LibraryOptions{Rescan: time.Hour, Settle: 20 * time.Millisecond})
 	bodies := make(chan string, 100)
 	writeFile(t, l.path("R1"), "before Watch")

@@ -15,7 +15,7 @@ import (
 
 func TestFieldCase50AFileHeldOpenIsWaitedForAWhile(t *testing.T) {
 	synctest.Test(t, func(t *testing.T) {
-		dir := t.TempDir()
+		dir := tempDir(t)
 		s, l := open(t, dir), libraryIn(t, dir, LibraryOptions{})
 		require.NoError(t, s.SetAlarmEnables(enabled{11: false}))
 		require.NoError(t, l.Write(program("R1", "old")))

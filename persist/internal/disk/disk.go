@@ -65,9 +65,6 @@ func (OS) Create(path string) (File, error) {
 // Mkdir implements FS.
 func (OS) Mkdir(path string) error { return os.Mkdir(path, DirMode) }
 
-// RemoveAll implements FS.
-func (OS) RemoveAll(path string) error { return os.RemoveAll(path) }
-
 // Rename implements FS. It waits a while for a file that is [Busy].
 func (OS) Rename(from, to string) error {
 	for waited := time.Duration(0); ; waited += pollInterval {

@@ -23,6 +23,9 @@ func Unwritable(err error) bool {
 	return errors.Is(err, fs.ErrPermission) || errors.Is(err, syscall.EROFS)
 }
 
+// RemoveAll implements FS.
+func (OS) RemoveAll(path string) error { return os.RemoveAll(path) }
+
 // SyncDir implements FS.
 func (OS) SyncDir(path string) error {
 	dir, err := os.Open(path)

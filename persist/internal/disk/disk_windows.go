@@ -5,6 +5,7 @@ import (
 	"io/fs"
 	"math"
 	"os"
+	"path/filepath"
 
 	"golang.org/x/sys/windows"
 )
@@ -36,6 +37,23 @@ func Busy(err error) bool {
 // Unwritable reports whether err says that writing is not allowed.
 func Unwritable(err error) bool {
 	return errors.Is(err, fs.ErrPermission) || errors.Is(err, windows.ERROR_WRITE_PROTECT)
+}
+
+// RemoveAll implements FS. os.RemoveAll deletes through a call that Wine 8 lacks.
+func (fsys OS) RemoveAll(path string) error {
+	if info, err := os.Lstat(path); err == nil && info.Mode().Type() == fs.ModeDir { // not a link or junction
+		entries, err := os.ReadDir(path)
+		for _, e := range entries {
+			err = errors.Join(err, fsys.RemoveAll(filepath.Join(path, e.Name())))
+		}
+		if err != nil {
+			return err
+		}
+	}
+	if err := os.Remove(path); !errors.Is(err, fs.ErrNotExist) {
+		return err
+	}
+	return nil
 }
 
 // SyncDir implements FS.
