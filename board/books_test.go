@@ -53,7 +53,7 @@ func TestARefusedCycleChangesNothing(t *testing.T) {
 	require.ErrorIs(t, r.Pick(picks(1, track4, board.Picked)), board.ErrNoPCB)
 	r.ok(r.BeginPCB(board.PCB{}))
 	badText := places(1, board.Placed, board.Placed)
-	badText.Segments[1].Designator = "R\n"
+	badText.Segments[1].Designator = "Rµ"
 	for want, err := range map[string]error{
 		"segment 2: bad value: Result 0: want 1 to 3":  r.Pick(picks(1, track4, board.Picked, 0)),
 		"Location 0: want 1 to 4":                      r.Pick(picks(1, board.Feeder{}, board.Picked)),
@@ -61,7 +61,7 @@ func TestARefusedCycleChangesNothing(t *testing.T) {
 		"3 segments: head 1 has at most 2":             r.Pick(picks(1, track4, 1, 1, 1)),
 		"head 4 is not among the configured heads":     r.Place(places(4, board.Placed)),
 		"head 5: want 1 to 4":                          r.Place(places(5, board.Placed)),
-		`segment 2: bad value: Designator: "R\n" is`:   r.Place(badText),
+		`segment 2: bad value: Designator: "Rµ" is`:    r.Place(badText),
 		"configure heads: a PCB has begun and not end": r.ConfigureHeads(),
 	} {
 		assert.ErrorContains(t, err, want)

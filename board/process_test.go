@@ -55,8 +55,18 @@ func TestADoubleBeginAndAStrayEndAreRefused(t *testing.T) {
 	r.ok(r.BeginPCB(board.PCB{}))
 	require.EqualError(t, r.BeginPCB(board.PCB{Area: 1, Conveyor: 1}), "begin PCB: area 1, conveyor 1: a PCB has begun and not ended")
 	require.EqualError(t, r.BeginPCB(board.PCB{Area: 3}), "begin PCB: bad value: area 3: want 1 to 2")
-	require.EqualError(t, r.BeginPCB(board.PCB{Area: 2, Barcode: "Ä"}), `begin PCB: bad value: Barcode: "Ä" is not printable ASCII`)
+	require.EqualError(t, r.BeginPCB(board.PCB{Area: 2, Barcode: "Ä"}), `begin PCB: bad value: Barcode: "Ä" is not ASCII`)
 	assert.Equal(t, 1, r.Status().Work)
+}
+
+func TestABarcodeKeepsItsSeparators(t *testing.T) {
+	const label = "[)>\x1e06\x1dP4711\x1d1TLOT9\x1e\x04"
+	r := newRig(t, boardtest.Options{})
+	r.ok(r.BeginPCB(board.PCB{Barcode: label}))
+	barcode, _ := r.Catalog().VariableNamed("PCBBCProc1Conv1")
+	value, err := r.Get(barcode.ID)
+	require.NoError(t, err)
+	assert.Equal(t, label, value.Data())
 }
 
 func TestWithoutPlacementDataPCBsAreOnlyCounted(t *testing.T) {

@@ -91,14 +91,15 @@ func (l *Layout) mask(record reflect.Value) (mask uint16) {
 // MaxText is the most bytes that a text in a record may have.
 const MaxText = 1024
 
-// CheckText returns why text cannot go into a record, or nil.
+// CheckText returns why text cannot go into a record, or nil. Control
+// characters pass: the 2D codes on reels separate their fields with them.
 func CheckText(text string) error {
 	if len(text) > MaxText {
 		return fmt.Errorf("text of %d bytes: the limit is %d", len(text), MaxText)
 	}
 	for i := range len(text) {
-		if text[i] < 0x20 || text[i] > 0x7E {
-			return fmt.Errorf("%q is not printable ASCII", text)
+		if text[i] > 0x7F {
+			return fmt.Errorf("%q is not ASCII", text)
 		}
 	}
 	return nil

@@ -59,7 +59,7 @@ func TestWrongFieldsAreRefusedByName(t *testing.T) {
 		{"GANTRYINFO1", `[1,2,3] 4`, `not JSON: more follows the value`},
 		{"NOZZLECONF1", `[[1,2],[-2,2]]`, `entry 2: NOZZLE_TYPE: want a number that fits U4, found -2`},
 		{"NOZZLECONF1", `{}`, `want an array, found an object`},
-		{"TAPE_INFO", `{"CompBarcode2":"µ"}`, `CompBarcode2: "µ" is not printable ASCII`},
+		{"TAPE_INFO", `{"CompBarcode2":"µ"}`, `CompBarcode2: "µ" is not ASCII`},
 		{"TAPE_INFO", `{"ComponentName":5}`, `ComponentName: want a text, found 5`},
 		{"PLACEINFO1", `[{"Length":1}]`, `entry 1: Width is missing, but DataValid would say that it is valid`},
 		{"PLACEINFO1", `[{"DataValid":1,"XDeviation":1,"YDeviation":1}]`, `entry 1: AngleDeviation is missing, but DataValid would say that it is valid`},
