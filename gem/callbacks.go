@@ -2,7 +2,6 @@ package gem
 
 import (
 	"context"
-	"errors"
 	"fmt"
 	"runtime/debug"
 	"slices"
@@ -34,18 +33,20 @@ func (e *Engine) callController(asked time.Time, call func(context.Context) erro
 	e.callbacks.running++
 	answer := make(chan error, 1)
 	go func() {
-		err := errors.New("the controller ended its goroutine")
+		err := fmt.Errorf("%w: the controller ended its goroutine", ErrNotNow)
 		defer func() {
 			if cause := recover(); cause != nil {
 				e.panicked(cause)
-				err = fmt.Errorf("the controller panicked: %v", cause)
+				err = fmt.Errorf("%w: the controller panicked: %v", ErrNotNow, cause)
 			}
 			e.mu.Lock()
 			defer e.unlock()
 			e.callbacks.running--
 			answer <- err
 		}()
-		err = call(ctx)
+		if err = call(ctx); err != nil && ctx.Err() != nil {
+			err = errNoAnswer
+		}
 	}()
 	return e.unlocked(func() error {
 		select {

@@ -106,8 +106,10 @@ func (c *checker) checkName(name string) {
 	c.checkText("name", name)
 }
 
+func unprintable(r rune) bool { return r < ' ' || r > '~' }
+
 func (c *checker) checkText(field, text string) {
-	if i := strings.IndexFunc(text, func(r rune) bool { return r < ' ' || r > '~' }); i >= 0 {
+	if i := strings.IndexFunc(text, unprintable); i >= 0 {
 		c.fail("the %s has %q, which SECS ASCII cannot carry", field, []rune(text[i:])[0])
 	}
 }
@@ -125,8 +127,8 @@ func (c *checker) checkStandardVariables() {
 			c.fail("GEM needs this variable as %v of format %v", s.Class, s.Format)
 			continue
 		}
-		if v.Limits != nil && s.Class != Constant && !s.settable {
-			c.fail("GEM keeps this variable itself, so it cannot have limits")
+		if s.Class != Constant && !s.settable && (v.Limits != nil || !v.Default.IsZero() && v.Default != zeroValue(v.Format)) {
+			c.fail("GEM keeps this variable itself, so it cannot have limits or a default")
 		}
 		if v.Default.IsZero() {
 			v.Default = s.Default
@@ -243,6 +245,11 @@ func (c *checker) checkAlarms() {
 			}
 		}
 	}
+}
+
+func isStandardVariable(name string) bool {
+	standard := standardVariables()
+	return slices.ContainsFunc(standard[:], func(s standardDeclaration) bool { return s.Name == foldName(name) })
 }
 
 func isStandardEvent(name string) bool {

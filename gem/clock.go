@@ -135,8 +135,8 @@ func parseTime(text string, now time.Time) (time.Time, validity) {
 	if t, err := time.Parse(time.RFC3339, text); err == nil {
 		return t.In(now.Location()), dateValid | timeValid
 	}
-	if t, err := time.ParseInLocation("2006-01-02T15:04:05", text, now.Location()); err == nil {
-		return t, dateValid | timeValid
+	if t, err := time.Parse("2006-01-02T15:04:05", text); err == nil {
+		return localTime(t, now), dateValid | timeValid
 	}
 	year := digits(text, 0, 4)
 	switch len(text) {
@@ -161,7 +161,18 @@ func parseTime(text string, now time.Time) (time.Time, validity) {
 		hour, minute, second = now.Clock()
 		hundredths = now.Nanosecond() / 1e7
 	}
-	return time.Date(year, month, day, hour, minute, second, hundredths*1e7, now.Location()), valid
+	return localTime(time.Date(year, month, day, hour, minute, second, hundredths*1e7, time.UTC), now), valid
+}
+
+// localTime returns the moment at which the clocks of now's zone show what wall
+// shows in UTC. In the hour that the end of daylight saving repeats, it stays on now's side.
+func localTime(wall, now time.Time) time.Time {
+	_, offset := now.Zone()
+	t := wall.Add(-time.Duration(offset) * time.Second).In(now.Location())
+	if _, then := t.Zone(); then == offset {
+		return t
+	}
+	return time.Date(wall.Year(), wall.Month(), wall.Day(), wall.Hour(), wall.Minute(), wall.Second(), wall.Nanosecond(), now.Location())
 }
 
 func validTimeOfDay(hour, minute, second int) bool {

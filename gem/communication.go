@@ -44,7 +44,7 @@ type connection struct {
 	Link
 	connecting  bool  // our connect request is open
 	beating     bool  // our heartbeat is open
-	wrongDevice error // the host has used another device id
+	wrongDevice error // the host's latest message had another device id
 }
 
 func (c *connection) sendError(function secs.Function, header secs.Header) {

@@ -14,12 +14,13 @@ import (
 // Config is all that an Engine is made from.
 type Config struct {
 	Model Model
-	// Store and Library may be nil, which keeps everything in memory.
+	// Store and Library may be nil, which keeps everything in memory: then up to 1,000 programs, of 64 MiB in all.
 	Store      Store
 	Library    Library
 	Controller Controller
 	// Gauges give the values of variables that are worked out when they are
 	// read. They run under the engine's lock: they must return at once, and not call the engine.
+	// A constant, a variable with limits and one of [Standard] cannot have a gauge.
 	Gauges map[VariableID]func() secs.Item
 	// Logger defaults to slog.Default. Records reach it on a goroutine of their own.
 	Logger *slog.Logger
@@ -74,7 +75,8 @@ type Controller struct {
 	Display func(lines []string)
 	// SetClock sets the machine's own clock. Without it the engine keeps an offset.
 	SetClock func(context.Context, time.Time) error
-	// CheckProgram judges a program before it is stored or selected.
+	// CheckProgram judges a program before it is stored or selected. An error
+	// that wraps ErrNotNow is no verdict: the host is told to try later.
 	CheckProgram func(context.Context, Program) error
 	// Answer returns the body of the reply to a message of Model.Messages. An
 	// error that wraps secs.ErrLayout gives S9F7, any other an abort.
@@ -124,8 +126,10 @@ func (c Config) check() (*Catalog, error) {
 		errs = append(errs, fmt.Errorf("callback timeout %v: must not be negative", c.CallbackTimeout))
 	}
 	for id := range c.Gauges {
-		if _, ok := catalog.Variable(id); !ok {
+		if v, ok := catalog.Variable(id); !ok {
 			errs = append(errs, fmt.Errorf("gauge for variable %d: %w", id, ErrNotInModel))
+		} else if v.Class == Constant || v.Limits != nil || isStandardVariable(v.Name) {
+			errs = append(errs, fmt.Errorf("gauge for variable %d (%s): it is a constant, has limits, or is GEM's own", id, v.Name))
 		}
 	}
 	if b := c.Bounds; b.SpoolBytes < 0 || min(b.MessageBytes, b.RequestItems, b.QueueMessages, b.QueueBytes,

@@ -111,6 +111,7 @@ func (e *Engine) serve(incoming request) {
 		err = body.Err()
 	}
 	switch {
+	case e.communication.state == CommunicationDisabled: // since the handler began
 	case errors.Is(err, errTooManyItems):
 		e.complain(r.conn, dataTooLong, r.Received, err)
 	case errors.Is(err, secs.ErrLayout):
@@ -127,6 +128,9 @@ func (e *Engine) admits(r *request) bool {
 	var traits traits
 	if r.kind != nil {
 		traits = r.kind.traits
+	}
+	if r.Err == nil {
+		r.conn.wrongDevice = nil
 	}
 	switch {
 	case e.communication.state == CommunicationDisabled:

@@ -91,9 +91,9 @@ func New(c Config) (*Engine, error) {
 	// The first DATAIDs are reserved before any is used. A failure is a storage fault, and is retried.
 	e.storage.reserveDataIDs(e.events.nextDataID)
 	_ = e.store()
-	e.powerUpSpool()
 	e.powerUpCommunication()
 	e.powerUpControl()
+	e.powerUpSpool()
 	return e, nil
 }
 
@@ -123,10 +123,9 @@ func (e *Engine) Close() error {
 	e.communication.conn = nil
 	e.stopTimers()
 	e.await(closeGrace, func() bool { return e.callbacks.running == 0 })
-	for e.tasks > 0 {
-		e.changed.Wait()
-	}
+	e.awaitTasks()
 	err := e.closeStorage()
+	e.awaitTasks() // a Status during the last commit may have begun to read the spool
 	watchers := e.callbacks.watchers
 	e.mu.Unlock()
 	close(e.done)
@@ -139,6 +138,12 @@ func (e *Engine) Close() error {
 	e.terminal.display.Close(ctx)
 	e.log.box.Close(ctx)
 	return err
+}
+
+func (e *Engine) awaitTasks() {
+	for e.tasks > 0 {
+		e.changed.Wait()
+	}
 }
 
 func (e *Engine) stopTimers() {
@@ -170,11 +175,10 @@ func (e *Engine) await(limit time.Duration, condition func() bool) {
 // unlock sends what has become due, and releases the lock. Sending last is what
 // puts a reply ahead of the events that its request caused.
 func (e *Engine) unlock() {
-	if e.spool.alarmDue {
+	for e.deliver(); e.spool.alarmDue; e.deliver() {
 		e.spool.alarmDue = false
 		e.setStandardAlarm(alarmSpoolFull, e.spool.full)
 	}
-	e.deliver()
 	if e.closed {
 		e.changed.Broadcast()
 	}

@@ -123,7 +123,7 @@ func readLimitsEntries(r *request) (entries []limitsEntry) {
 			if deadbands.Format() != secs.FormatList || deadbands.Len() != 0 && deadbands.Len() != 2 {
 				r.fail("a list of two deadbands, or of none", deadbands)
 			}
-			l.Upper, l.Lower = deadbands.At(0), deadbands.At(1)
+			l.Upper, l.Lower = deadbands.At(0).Clone(), deadbands.At(1).Clone()
 			entry.limits = append(entry.limits, l)
 		}
 		entries = append(entries, entry)
@@ -138,7 +138,11 @@ func (e *Engine) defineLimits(r *request) (secs.Item, error) {
 		return secs.Item{}, err
 	}
 	changes := map[*variable][]Limit{}
+	var settings []Setting
 	if len(entries) == 0 {
+		for _, id := range e.variables.dormantLimits {
+			settings = append(settings, limitsSetting(id, nil))
+		}
 		for _, v := range e.variables.eligible {
 			changes[v] = nil
 		}
@@ -168,7 +172,6 @@ func (e *Engine) defineLimits(r *request) (secs.Item, error) {
 	if len(offenders) > 0 {
 		return secs.L(refuse(e, r, limitsInvalid, errors.New("the reply names the faulty limits")), secs.L(offenders...)), nil
 	}
-	var settings []Setting
 	for v, given := range changes {
 		settings = append(settings, limitsSetting(v.ID, v.limitsWith(given)))
 	}
@@ -243,6 +246,7 @@ func limitsSetting(id VariableID, limits []limit) Setting {
 func (e *Engine) restoreLimits(id VariableID, stored secs.Item) (err error) {
 	v := e.variables.byID[id]
 	if v == nil || v.Limits == nil {
+		e.variables.dormantLimits = append(e.variables.dormantLimits, id)
 		return fmt.Errorf("the limits of variable %d, which is no longer eligible", id)
 	}
 	for _, it := range stored.All() {

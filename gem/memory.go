@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"maps"
 	"slices"
+	"strings"
 	"sync"
 
 	"github.com/placegem/placegem/gem/internal/ring"
@@ -45,6 +46,13 @@ func (s *memoryStore) ReadSpool(from Position, count, bytes int) (read []Spooled
 	return read, nil
 }
 
+// The bounds of a memoryLibrary.
+const (
+	maxProgramName        = 80
+	maxMemoryPrograms     = 1000
+	maxMemoryProgramBytes = 64 << 20 // all together
+)
+
 // memoryLibrary is the Library of an engine that was given none.
 type memoryLibrary struct {
 	mu       sync.Mutex
@@ -71,21 +79,33 @@ func (l *memoryLibrary) Read(name string) (Program, error) {
 	return Program{p.Name, slices.Clone(p.Body)}, nil
 }
 
-func (l *memoryLibrary) Check(name string, _ int64) error {
+func (l *memoryLibrary) Check(name string, size int64) error {
 	l.mu.Lock()
 	defer l.mu.Unlock()
-	if other, taken := l.programs[foldName(name)]; name == "" || taken && other.Name != name {
+	return l.check(name, size)
+}
+
+func (l *memoryLibrary) check(name string, size int64) error {
+	old, replaces := l.programs[foldName(name)]
+	if name == "" || len(name) > maxProgramName || strings.ContainsFunc(name, unprintable) || replaces && old.Name != name {
 		return fmt.Errorf("program %.80q: %w", name, ErrProgramName)
+	}
+	size -= int64(len(old.Body))
+	for _, p := range l.programs {
+		size += int64(len(p.Body))
+	}
+	if size > maxMemoryProgramBytes || !replaces && len(l.programs) >= maxMemoryPrograms {
+		return fmt.Errorf("program %q: %w: the limits are %d programs and %d bytes", name, ErrLibraryFull, maxMemoryPrograms, maxMemoryProgramBytes)
 	}
 	return nil
 }
 
 func (l *memoryLibrary) Write(p Program) error {
-	if err := l.Check(p.Name, int64(len(p.Body))); err != nil {
-		return err
-	}
 	l.mu.Lock()
 	defer l.mu.Unlock()
+	if err := l.check(p.Name, int64(len(p.Body))); err != nil {
+		return err
+	}
 	if l.programs == nil {
 		l.programs = map[string]Program{}
 	}

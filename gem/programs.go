@@ -70,7 +70,7 @@ func (e *Engine) acknowledgeProgram(r *request, err error) secs.Item {
 		ack = programNotFound
 	case errors.Is(err, ErrLibraryFull):
 		ack = programNoRoom
-	case errors.Is(err, ErrProgramBusy), errors.Is(err, errNoAnswer):
+	case errors.Is(err, ErrProgramBusy), errors.Is(err, ErrNotNow):
 		ack = programBusy
 	}
 	return refuse(e, r, ack, err)
@@ -159,7 +159,7 @@ func (e *Engine) judgeProgram(asked time.Time, p Program) error {
 		return nil
 	}
 	err := e.callController(asked, func(ctx context.Context) error { return check(ctx, p) })
-	if err != nil && !errors.Is(err, errNoAnswer) {
+	if err != nil && !errors.Is(err, ErrNotNow) {
 		return fmt.Errorf("%w %q: %w", errBadProgram, p.Name, err)
 	}
 	return err
@@ -173,7 +173,7 @@ func (e *Engine) programBody(name string) (body secs.Item, err error) {
 			return err
 		}
 		binary := e.options.BinaryPrograms || slices.ContainsFunc(p.Body, func(c byte) bool {
-			return (c < ' ' || c > '~') && c != '\t' && c != '\r' && c != '\n'
+			return unprintable(rune(c)) && c != '\t' && c != '\r' && c != '\n'
 		})
 		if binary {
 			body = secs.L(secs.A(p.Name), secs.B(p.Body...))

@@ -207,6 +207,10 @@ func (e *Engine) commit(amend func(*Commit)) error {
 	if err := e.write(faultCommit, func() error { return s.store.Commit(c) }); err != nil {
 		e.spool.dirty = e.spool.dirty || spoolWasDirty
 		e.releaseSyncs(err)
+		if len(s.unsaved) == 0 {
+			// The retry needs something to write, or the fault would outlast its cause.
+			s.reserveDataIDs(e.events.nextDataID)
+		}
 		if !s.scheduled || s.timer.pending != nil {
 			s.scheduled, s.hurried, s.mark = true, false, b.tail()
 			e.startTimer(&s.timer, retryDelay, e.commitIfDue)

@@ -95,7 +95,7 @@ func (e *Engine) AcknowledgeText() error {
 // most 160 characters. If it does not get there, FM_GEM_OP_MELDUNG is set until a text does.
 func (e *Engine) SendText(text string) error {
 	return e.update(func() error {
-		if len(text) > maxTextLength || strings.ContainsFunc(text, func(r rune) bool { return r < ' ' || r > '~' }) {
+		if len(text) > maxTextLength || strings.ContainsFunc(text, unprintable) {
 			return fmt.Errorf("text: %w: it must be printable ASCII, at most %d characters", ErrBadValue, maxTextLength)
 		}
 		way := e.route(operatorText)

@@ -27,6 +27,8 @@ type variables struct {
 	// standard has every variable that the engine runs, also those that the model leaves out.
 	standard [standardVariableCount]*variable
 	eligible []*variable // for limits, in the order of the ids
+	// dormantLimits are the variables that have stored limits, but are no longer eligible.
+	dormantLimits []VariableID
 }
 
 func (e *Engine) initVariables(gauges map[VariableID]func() secs.Item) {
