@@ -84,7 +84,7 @@ func (a *Adapter) Close() error {
 
 // Run serves stations until ctx ends or Close is called, and then closes the link. An Adapter runs once.
 func (a *Adapter) Run(ctx context.Context, stack *board.Stack) error {
-	if err := a.start(); err != nil {
+	if started, err := a.start(); !started {
 		return err
 	}
 	defer a.running.Done()
@@ -120,15 +120,17 @@ func (a *Adapter) Run(ctx context.Context, stack *board.Stack) error {
 	}
 }
 
-func (a *Adapter) start() error {
+// start finds a closed link no mistake: Close may come before the goroutine of Run has begun.
+func (a *Adapter) start() (started bool, err error) {
 	a.mu.Lock()
 	defer a.mu.Unlock()
-	if a.started || a.ctx.Err() != nil {
-		return errors.New("station link: it has run or been closed before")
+	if a.started {
+		return false, errors.New("station link: it has run before")
+	} else if a.ctx.Err() == nil {
+		a.started = true
+		a.running.Add(1)
 	}
-	a.started = true
-	a.running.Add(1)
-	return nil
+	return a.started, nil
 }
 
 var errDisplaced = fmt.Errorf("a newer connection took its place: the limit is %d", maxConnections)
@@ -188,19 +190,28 @@ func (a *Adapter) station() *session {
 	return a.findStation()
 }
 
-// findStation prefers the newest connection, so that a station which comes back
-// replaces its dead self, but puts those last that have only looked.
-func (a *Adapter) findStation() (onlooker *session) {
-	for _, s := range slices.Backward(a.sessions) {
-		switch role := role(s.role.Load()); {
-		case role == roleSide, s.deaf.Load(), s.ctx.Err() != nil, !s.admitted && a.config.Token != "":
-		case role == roleOnlooker:
-			onlooker = cmp.Or(onlooker, s)
-		default:
-			return s
+// findStation prefers a connection that still answers, then one that has
+// reported, then the newest: a station that comes back replaces its dead self,
+// and a look from elsewhere takes nothing from it.
+func (a *Adapter) findStation() (best *session) {
+	var bestRank int
+	for _, s := range a.sessions {
+		role := role(s.role.Load())
+		if role == roleSide || s.deaf.Load() || s.ctx.Err() != nil || !s.admitted && a.config.Token != "" {
+			continue
+		}
+		var rank int
+		if !s.overdue.Load() {
+			rank += 2
+		}
+		if role == roleStation {
+			rank++
+		}
+		if rank >= bestRank {
+			best, bestRank = s, rank
 		}
 	}
-	return onlooker
+	return best
 }
 
 // warn logs at most once a second.

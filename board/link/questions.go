@@ -207,6 +207,7 @@ func (s *session) ask(ctx context.Context, op string, fields result) answer {
 	case <-ctx.Done():
 	}
 	s.questions.take(seq)
+	s.overdue.Store(true)
 	s.adapter.warn("the station did not answer in time", "op", op, "seq", seq, "from", s.conn.RemoteAddr())
 	if s.wants(topicExpired) {
 		s.tell("expired", map[string]uint64{"request": seq})

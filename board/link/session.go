@@ -22,8 +22,7 @@ import (
 type role uint32
 
 const (
-	roleUnknown  role = iota // it has sent nothing that tells
-	roleOnlooker             // it has only looked
+	roleOnlooker role = iota // it has done no more than look
 	roleStation
 	roleSide // it has said that it takes no commands
 )
@@ -47,6 +46,7 @@ type session struct {
 	role     atomic.Uint32
 	topics   atomic.Uint32
 	deaf     atomic.Bool  // it will answer no more
+	overdue  atomic.Bool  // it has let a question expire, and said nothing since
 	heard    atomic.Int64 // Unix nanoseconds
 }
 
@@ -92,6 +92,7 @@ func (s *session) run() {
 func (s *session) Read(p []byte) (int, error) {
 	s.out.flush()
 	n, err := s.conn.Read(p)
+	s.overdue.Store(false)
 	s.heard.Store(time.Now().UnixNano())
 	return n, err
 }
@@ -203,12 +204,8 @@ func (s *session) serve(r *request) {
 }
 
 func (s *session) learnRole(op *op) {
-	switch now := role(s.role.Load()); {
-	case now >= roleStation:
-	case op.looks:
-		s.role.Store(uint32(roleOnlooker))
-	default:
-		s.role.Store(uint32(roleStation))
+	if !op.looks {
+		s.role.CompareAndSwap(uint32(roleOnlooker), uint32(roleStation))
 	}
 }
 
