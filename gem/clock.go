@@ -133,10 +133,10 @@ const (
 // parseTime reads the 12-digit, the 16-digit and the extended form. An invalid half is taken from now.
 func parseTime(text string, now time.Time) (time.Time, validity) {
 	if t, err := time.Parse(time.RFC3339, text); err == nil {
-		return t.In(now.Location()), dateValid | timeValid
+		return withinYears(t.In(now.Location()))
 	}
 	if t, err := time.Parse("2006-01-02T15:04:05", text); err == nil {
-		return localTime(t, now), dateValid | timeValid
+		return withinYears(localTime(t, now))
 	}
 	year := digits(text, 0, 4)
 	switch len(text) {
@@ -162,6 +162,14 @@ func parseTime(text string, now time.Time) (time.Time, validity) {
 		hundredths = now.Nanosecond() / 1e7
 	}
 	return localTime(time.Date(year, month, day, hour, minute, second, hundredths*1e7, time.UTC), now), valid
+}
+
+// withinYears lets a time pass if CLOCK can show its year.
+func withinYears(t time.Time) (time.Time, validity) {
+	if t.Year() < 1 || t.Year() > 9999 {
+		return t, 0
+	}
+	return t, dateValid | timeValid
 }
 
 // localTime returns the moment at which the clocks of now's zone show what wall

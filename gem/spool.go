@@ -320,13 +320,14 @@ func (e *Engine) deactivateSpool() {
 // scheduleSafeStop arms safe spool mode, which stops the machine once spooling has lasted MAX_TIME_TO_STOP.
 func (e *Engine) scheduleSafeStop() {
 	s := &e.spool
-	s.safeStop.stop()
 	if !s.active || !e.isOn(varSafeSpoolMode) {
+		s.safeStop.stop()
 		s.stopped = false
 		return
 	}
 	const longest = 100 * 365 * 24 * 60 // minutes; a Duration holds less than the constant can
 	limit := time.Duration(min(e.number(varMaxTimeToStop), longest)) * time.Minute
+	// A stop that is in force and still due keeps its timer, which may be a retry.
 	if left := limit - max(time.Since(s.since), 0); left > 0 || !s.stopped {
 		s.stopped = false
 		e.startTimer(&s.safeStop, left, e.stopSafely)
