@@ -134,7 +134,7 @@ func (e *Engine) readAhead() {
 			return err
 		})
 		if e.setFault(faultSpoolRead, err); err != nil {
-			e.startTimer(&b.retry, retryDelay, func() {})
+			e.startTimer(&b.retry, retryDelay, e.readAgain)
 			return
 		}
 		if len(read) == 0 {
@@ -146,6 +146,14 @@ func (e *Engine) readAhead() {
 			}
 		}
 	})
+}
+
+// readAgain follows a failed read. With nothing left to read, as after a purge, the fault is over.
+func (e *Engine) readAgain() {
+	if b := &e.backlog; b.aheadEnd() >= b.stored {
+		e.setFault(faultSpoolRead, nil)
+	}
+	e.readAhead()
 }
 
 // skipUnreadable puts an empty message, which is never sent, in place of each that the store has left out.

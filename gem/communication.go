@@ -25,6 +25,11 @@ var communicationNames = []string{
 // String returns "disabled", "not-communicating" or "communicating".
 func (s CommunicationState) String() string { return nameOf(communicationNames, s) }
 
+// UnmarshalText reads what String writes.
+func (s *CommunicationState) UnmarshalText(text []byte) error {
+	return parseName(communicationNames, "communication state", text, s)
+}
+
 // The values of CONFIGCONNECT.
 const (
 	connectByS1F1 = iota

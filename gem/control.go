@@ -26,6 +26,11 @@ var controlNames = []string{
 // String returns a name such as "host-offline" or "remote".
 func (s ControlState) String() string { return nameOf(controlNames, s) }
 
+// UnmarshalText reads what String writes.
+func (s *ControlState) UnmarshalText(text []byte) error {
+	return parseName(controlNames, "control state", text, s)
+}
+
 // Online reports whether s is Local or Remote.
 func (s ControlState) Online() bool { return s == OnlineLocal || s == OnlineRemote }
 

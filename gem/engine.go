@@ -151,6 +151,7 @@ func (e *Engine) stopTimers() {
 	e.communication.heartbeat.stop()
 	e.spool.safeStop.stop()
 	e.storage.timer.stop()
+	e.storage.enablesRetry.stop()
 	e.backlog.retry.stop()
 	for _, t := range e.traces.running {
 		t.timer.stop()

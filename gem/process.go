@@ -21,6 +21,11 @@ var processNames = []string{Initializing: "init", SingleFunction: "single-functi
 // String returns "init", "single-function" or "processing".
 func (s ProcessState) String() string { return nameOf(processNames, s) }
 
+// UnmarshalText reads what String writes.
+func (s *ProcessState) UnmarshalText(text []byte) error {
+	return parseName(processNames, "process state", text, s)
+}
+
 // Trigger is something that moves the process model.
 type Trigger uint8
 

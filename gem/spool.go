@@ -27,6 +27,11 @@ var spoolNames = []string{
 // String returns "inactive", "waiting", "transmitting" or "purging".
 func (s SpoolState) String() string { return nameOf(spoolNames, s) }
 
+// UnmarshalText reads what String writes.
+func (s *SpoolState) UnmarshalText(text []byte) error {
+	return parseName(spoolNames, "spool state", text, s)
+}
+
 // unloadState is SPOOLUNLOADSUBSTATE.
 type unloadState uint8
 

@@ -45,6 +45,8 @@ type storage struct {
 	hurried   bool     // it does not wait for commitDelay
 	mark      Position // the backlog's tail when the timer was started
 
+	enablesRetry timer
+
 	syncs  []*syncWaiter
 	faults map[string]error
 }
@@ -176,7 +178,14 @@ func (e *Engine) storeAlarmEnables(enables map[AlarmID]bool) error {
 	if err := e.awaitStore(); err != nil {
 		return err
 	}
-	return e.write(faultAlarmEnables, func() error { return e.storage.store.SetAlarmEnables(enables) })
+	err := e.write(faultAlarmEnables, func() error { return e.storage.store.SetAlarmEnables(enables) })
+	if s := &e.storage; err == nil {
+		s.enablesRetry.stop()
+	} else {
+		// Storing no change tells when the fault is over. The host may never send another S5F3.
+		e.startTimer(&s.enablesRetry, retryDelay, func() { _ = e.storeAlarmEnables(nil) })
+	}
+	return err
 }
 
 func (e *Engine) awaitStore() error {
@@ -204,6 +213,7 @@ func (e *Engine) commit(amend func(*Commit)) error {
 		return nil
 	}
 	e.spool.dirty = false
+	recovering := s.faults[faultCommit] != nil
 	if err := e.write(faultCommit, func() error { return s.store.Commit(c) }); err != nil {
 		e.spool.dirty = e.spool.dirty || spoolWasDirty
 		e.releaseSyncs(err)
@@ -218,6 +228,11 @@ func (e *Engine) commit(amend func(*Commit)) error {
 		return err
 	}
 	s.unsaved, s.head, s.tail = s.unsaved[unsaved:], c.SpoolHead, tail
+	if recovering && s.timer.pending != nil {
+		// New reports must not sit out the pause after a failure that is over.
+		s.timer.stop()
+		s.scheduled, s.hurried = false, false
+	}
 	b.markStored(tail)
 	e.releaseSyncs(nil)
 	e.scheduleCommit()

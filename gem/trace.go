@@ -52,7 +52,9 @@ func (e *Engine) initializeTrace(r *request) (secs.Item, error) {
 		return secs.Item{}, err
 	}
 	if t.total == 0 {
-		e.endTrace(t.id)
+		if e.endTrace(t.id) {
+			e.announce(Change{Kind: SetupChanged, ByHost: true})
+		}
 		return accepted(), nil
 	}
 	if t.period = parsePeriod(period); t.period == 0 {
@@ -99,13 +101,15 @@ func parsePeriod(text string) time.Duration {
 	return time.Duration(((hours*60+minutes)*60+seconds)*100+hundredths) * 10 * time.Millisecond
 }
 
-func (e *Engine) endTrace(id TraceID) {
-	if t := e.traces.running[id]; t != nil {
+// endTrace reports whether the trace was running.
+func (e *Engine) endTrace(id TraceID) bool {
+	t := e.traces.running[id]
+	if t != nil {
 		t.timer.stop()
 		e.traces.bytes -= t.bytes
 		delete(e.traces.running, id)
-		e.announce(Change{Kind: SetupChanged})
 	}
+	return t != nil
 }
 
 func (e *Engine) scheduleSample(t *trace) {
@@ -130,6 +134,7 @@ func (e *Engine) sample(t *trace) {
 	}
 	if t.taken == t.total {
 		e.endTrace(t.id)
+		e.announce(Change{Kind: SetupChanged})
 	} else {
 		e.scheduleSample(t)
 	}
