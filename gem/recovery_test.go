@@ -14,6 +14,7 @@ func TestAReportIsWrittenAheadAsSoonAsTheStoreWorksAgain(t *testing.T) {
 		r.setStore("fails")
 		r.host("S2F37 W <L <BOOLEAN FALSE> <L <U4 3001>>>")
 		r.expect("S2F38 <B 1>")
+		r.accept("S5F1 W ...")
 		r.setStore("works")
 		r.setUp("S2F43 W <L <L <U1 6> <L>>>")
 		require.NoError(t, r.engine.Event(3001))
