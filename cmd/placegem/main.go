@@ -46,8 +46,12 @@ func newRootCommand() *cobra.Command {
 	root.AddCommand(
 		newDemoCommand(),
 		newRunCommand(),
+		newInitCommand(),
+		newCheckCommand(),
+		newServiceCommand(),
 		newSMLCommand(),
 		newHostCommand(),
+		newManualCommand(),
 		newOISCommand(),
 		newSpoolCommand(),
 		newVersionCommand(),

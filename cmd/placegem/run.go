@@ -6,17 +6,19 @@ import (
 	"errors"
 	"fmt"
 	"io"
-	"log/slog"
 	"net"
+	"os/signal"
 	"path/filepath"
 	"strconv"
 	"sync"
+	"syscall"
 
 	"github.com/spf13/cobra"
 
 	"github.com/placegem/placegem/board"
 	"github.com/placegem/placegem/board/link"
 	"github.com/placegem/placegem/board/mock"
+	"github.com/placegem/placegem/cmd/placegem/internal/service"
 	"github.com/placegem/placegem/equipment"
 	"github.com/placegem/placegem/hsms"
 )
@@ -30,18 +32,35 @@ func newRunCommand() *cobra.Command {
 			"The machine is a mock, or with --board link a station in another process,\n" +
 			"which reports to placegem in lines of JSON.",
 		Example: "  placegem run --speed 10 --log-sml\n" +
-			"  placegem run --board link --data /var/lib/placegem --listen :5000 --allow 192.0.2.7",
+			"  placegem run --board link --data /var/lib/placegem --listen :5000 --allow 192.0.2.7\n" +
+			"  placegem run --config placegem.toml",
 		Args: cobra.NoArgs,
 		RunE: func(cmd *cobra.Command, _ []string) error {
 			if err := s.settle(); err != nil {
-				return usageError{err}
+				return err
 			}
-			s.config.Logger = slog.New(slog.NewTextHandler(cmd.ErrOrStderr(), &slog.HandlerOptions{Level: s.logLevel}))
-			return s.serve(cmd.Context(), cmd.OutOrStdout())
+			return s.run(cmd.Context(), cmd.OutOrStdout(), cmd.ErrOrStderr(), func() {})
 		},
 	}
 	s.register(cmd.Flags())
+	showGroups(cmd)
 	return cmd
+}
+
+// run opens the logs, and serves. It calls ready once the machines are up.
+func (s *runSettings) run(ctx context.Context, stdout, stderr io.Writer, ready func()) error {
+	// Or the program would end with whatever reads its log.
+	signal.Ignore(syscall.SIGPIPE)
+	logger, closeLogs, err := s.log.open(stderr)
+	if err != nil {
+		return err
+	}
+	defer closeLogs()
+	s.config.Logger = logger
+	if err = s.serve(ctx, stdout, ready); err != nil && s.log.file != "" {
+		logger.Error("placegem has failed", "cause", err)
+	}
+	return err
 }
 
 // machine is one machine that the program serves.
@@ -53,7 +72,7 @@ type machine struct {
 }
 
 // serve runs the machines until ctx ends or an adapter fails.
-func (s *runSettings) serve(ctx context.Context, out io.Writer) (err error) {
+func (s *runSettings) serve(ctx context.Context, out io.Writer, ready func()) (err error) {
 	var machines []machine
 	defer func() { err = errors.Join(err, closeAll(machines)) }()
 	ctx, fail := context.WithCancel(ctx)
@@ -72,11 +91,38 @@ func (s *runSettings) serve(ctx context.Context, out io.Writer) (err error) {
 	for _, m := range machines {
 		s.announce(out, m)
 	}
-	<-ctx.Done()
+	stopConsole, err := s.serveConsole(machines, out)
+	if err != nil {
+		return err
+	}
+	defer func() { err = errors.Join(err, stopConsole()) }()
+	ready()
+	s.supervise(ctx, machines)
 	for _, m := range machines {
 		err = errors.Join(err, m.Err())
 	}
 	return err
+}
+
+// supervise keeps the log and systemd informed until ctx ends.
+func (s *runSettings) supervise(ctx context.Context, machines []machine) {
+	logger, systemd := s.config.Logger, service.FromEnvironment()
+	tell := func(err error) {
+		if err != nil {
+			logger.Warn("the service manager cannot be reached", "cause", err)
+		}
+	}
+	logger.Info("placegem has started", "version", version(), "data", s.config.Dir, "profile", s.config.Profile)
+	tell(systemd.Ready())
+	// A status takes the locks of the engine and the link, so a stack that is stuck misses its ping.
+	go systemd.Watch(ctx, func() {
+		for _, m := range machines {
+			m.Status()
+		}
+	}, tell)
+	<-ctx.Done()
+	logger.Info("placegem is stopping")
+	tell(systemd.Stopping())
 }
 
 // open starts machine i of --count.
@@ -96,7 +142,8 @@ func (s *runSettings) open(i int) (m machine, err error) {
 	}
 	var adapter board.Adapter
 	if s.board == boardLink {
-		if m.station, err = link.Listen(link.Config{Address: s.link, Token: s.linkToken, Logger: c.Logger}); err != nil {
+		s.link.Logger = c.Logger
+		if m.station, err = link.Listen(s.link); err != nil {
 			return m, err
 		}
 		adapter = m.station
