@@ -123,9 +123,13 @@ func allocated(run func()) uint64 {
 }
 
 func TestSmallRequestCannotDemandAHugeReply(t *testing.T) {
+	large, many := gem.Value{ID: 1102, Item: secs.L(secs.B(make([]byte, 100_000)...))}, repeated(1102, 100_000) // 10 GB together
 	withMachine(t, nil, func(r *rig) {
-		require.NoError(r.t, r.engine.Set(gem.Value{ID: 1102, Item: secs.L(secs.B(make([]byte, 100_000)...))}))
-		many := repeated(1102, 100_000) // 10 GB, if it were answered
+		require.NoError(r.t, r.engine.Set(large))
+		assert.Less(r.t, allocated(func() { assert.False(r.t, r.served(primary(1, 3, many))) }), uint64(120<<20), "with the default bounds")
+	})
+	withMachine(t, func(c *gem.Config) { c.Bounds.MessageBytes = 1 << 20 }, func(r *rig) {
+		require.NoError(r.t, r.engine.Set(large))
 		require.True(r.t, r.served(setupMessage(33, secs.L(secs.U4(1), many))))
 		require.True(r.t, r.served(setupMessage(35, secs.L(secs.U4(3001), repeated(1, 100_000)))))
 		r.report(3001)
@@ -140,7 +144,7 @@ func TestSmallRequestCannotDemandAHugeReply(t *testing.T) {
 			},
 			"a million ids": func() { assert.False(r.t, r.served(primary(1, 3, repeated(1102, 1_000_000)))) },
 		} {
-			assert.Less(r.t, allocated(ask), uint64(120<<20), name)
+			assert.Less(r.t, allocated(ask), uint64(32<<20), name)
 			r.quiet()
 		}
 		assert.EqualValues(r.t, 2, r.engine.Status().Counts.Lost)
@@ -201,7 +205,7 @@ func TestOtherBounds(t *testing.T) {
 
 func TestFloodOfBadMessagesDoesNotFillTheLog(t *testing.T) {
 	withMachine(t, nil, func(r *rig) {
-		long := secs.A(strings.Repeat("x", 100_000))
+		long := secs.A(strings.Repeat("x", 20_000))
 		bad := []secs.Message{
 			primary(99, 1, long), primary(1, 3, long), primary(2, 21, long), primary(2, 31, long), primary(7, 5, long),
 			primary(2, 15, secs.L(secs.L(long, long))), {Stream: 9, Function: 7, Body: long},

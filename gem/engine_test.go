@@ -173,7 +173,7 @@ func TestCallbacksMayClose(t *testing.T) {
 	} {
 		withRig(t, func(r *rig) {
 			var results list[error]
-			shut := func() error { results.add(r.engine.Close()); return nil }
+			shut := func() error { err := r.engine.Close(); results.add(err); return err }
 			r.config.Controller = gem.Controller{
 				Execute:      func(context.Context, gem.Command) error { return shut() },
 				Display:      func([]string) { _ = shut() },

@@ -13,6 +13,7 @@ import (
 	"slices"
 	"strconv"
 	"strings"
+	"sync/atomic"
 	"testing"
 	"testing/synctest"
 	"time"
@@ -105,7 +106,7 @@ func TestEveryMessageOccursInAConversation(t *testing.T) {
 type player struct {
 	*rig
 	heard list[string] // by the controller
-	will  string       // how the controller answers
+	will  atomic.Value // how the controller answers
 	last  output       // the equipment's latest primary
 }
 
@@ -218,7 +219,7 @@ func (p *player) execute(ctx context.Context, cmd gem.Command) error {
 }
 
 func (p *player) answer(ctx context.Context, heard string) error {
-	will := p.will
+	will, _ := p.will.Load().(string)
 	p.heard.add(heard)
 	switch will {
 	case "panic":
@@ -364,7 +365,7 @@ func (p *player) controllerStep(verb, rest string) error {
 	e := p.engine
 	switch subject, values := cut(rest); verb {
 	case "will":
-		p.will = rest
+		p.will.Store(rest)
 		return nil
 	case "set":
 		return e.Set(p.values(rest)...)

@@ -83,7 +83,7 @@ func (e *Engine) restore(s Setting) (err error) {
 // setAside notes stored set-up that the model has no place for.
 func (e *Engine) setAside(what error) {
 	parts := []error{what}
-	if joined, ok := what.(interface{ Unwrap() []error }); ok { //nolint:errorlint // only the outermost join is taken apart
+	if joined, ok := what.(interface{ Unwrap() []error }); ok {
 		parts = joined.Unwrap()
 	}
 	for _, part := range parts {
