@@ -7,6 +7,7 @@ import (
 	"net"
 	"net/netip"
 	"os"
+	"slices"
 
 	"github.com/placegem/placegem/equipment/console"
 )
@@ -25,7 +26,7 @@ func (s *runSettings) serveConsole(machines []machine, out io.Writer) (stop func
 	}
 	shown := make([]console.Machine, len(machines))
 	for i, m := range machines {
-		shown[i] = console.Machine{Name: m.name, Equipment: m.Equipment, Mock: m.mock}
+		shown[i] = console.Machine{Name: m.name, Equipment: m.Equipment, Mock: m.mock, Station: m.station}
 	}
 	c, err := console.New(console.Options{Token: s.consoleToken, Hosts: s.consoleNames(), Logger: s.config.Logger}, shown...)
 	if err != nil {
@@ -51,8 +52,9 @@ func (s *runSettings) serveConsole(machines []machine, out io.Writer) (stop func
 	return func() error { return errors.Join(c.Close(), <-served) }, nil
 }
 
-// consoleNames are those that a browser may use: the one in --console and, with a token, the computer's own.
-func (s *runSettings) consoleNames() (names []string) {
+// consoleNames are those that a browser may use: --console-hosts, the one in --console and, with a token, the computer's own.
+func (s *runSettings) consoleNames() []string {
+	names := slices.Clone(s.consoleHosts)
 	if host, _, _ := net.SplitHostPort(s.console); host != "" {
 		if _, err := netip.ParseAddr(host); err != nil {
 			names = append(names, host)

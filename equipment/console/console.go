@@ -13,6 +13,7 @@ import (
 	"sync/atomic"
 
 	"github.com/placegem/placegem/board"
+	"github.com/placegem/placegem/board/link"
 	"github.com/placegem/placegem/board/mock"
 	"github.com/placegem/placegem/equipment"
 	"github.com/placegem/placegem/equipment/console/internal/traffic"
@@ -35,6 +36,8 @@ type Machine struct {
 	Equipment *equipment.Equipment
 	// Mock, if that is the equipment's adapter, adds its buttons and faults.
 	Mock *mock.Machine
+	// Station, if that is the adapter, adds whether a station is attached.
+	Station *link.Adapter
 }
 
 // Options are the choices of whoever serves a console. The zero Options serve loopback only.

@@ -113,6 +113,9 @@ func (r *registry) readGauges(m *machine, s equipment.Status) {
 	oneOf(gauge("control_state", "1 for the present control state."), gem.EquipmentOffline, gem.OnlineRemote, s.Control)
 	oneOf(gauge("process_state", "1 for the present process state."), gem.Initializing, gem.Processing, s.Process)
 	oneOf(gauge("spool_state", "1 for the present spool state."), gem.SpoolInactive, gem.SpoolPurging, s.Spool)
+	if m.Station != nil {
+		gauge("station_attached", "1 while a station is attached to the station link.").flag(m.Station.Attached())
+	}
 	gauge("alarms_set", "Alarms that are set.").measure(float64(len(s.AlarmsSet)))
 	gauge("queue_messages", "Reports on their way to the host.").measure(float64(s.Queued))
 	gauge("spool_messages", "Messages in the active spool.").measure(float64(s.Spooled))

@@ -39,15 +39,16 @@ type route struct {
 }
 
 func (c *Console) makeRoutes() map[string]route {
-	views, probes := newLane(16, viewTimeout), newLane(8, viewTimeout)
+	states, views, probes := newLane(32, viewTimeout), newLane(16, viewTimeout), newLane(8, viewTimeout)
 	return map[string]route{
 		"metrics": {http.MethodGet, probes, c.serveMetrics},
 		"healthz": {http.MethodGet, probes, c.serveHealth},
 		"log.sml": {http.MethodGet, newLane(2, downloadTimeout), c.serveLog},
 
 		"api/action":      {http.MethodPost, newLane(8, actionTimeout), c.serveAction},
-		"api/machines":    {http.MethodGet, views, c.serveMachines},
-		"api/status":      {http.MethodGet, views, view(c, (*machine).status)},
+		"api/machines":    {http.MethodGet, states, c.serveMachines},
+		"api/status":      {http.MethodGet, states, view(c, (*machine).status)},
+		"api/orders":      {http.MethodGet, views, view(c, (*machine).orders)},
 		"api/why":         {http.MethodGet, views, view(c, (*machine).why)},
 		"api/production":  {http.MethodGet, views, view(c, (*machine).production)},
 		"api/utilisation": {http.MethodGet, views, view(c, (*machine).utilisation)},

@@ -25,6 +25,24 @@ func listed[T any](list []T, name func(T) string) string {
 	return text
 }
 
+// orders is how much the host has asked to be sent.
+type orders struct {
+	Events        int    `json:"events"`
+	EnabledEvents int    `json:"enabledEvents"`
+	Alarms        int    `json:"alarms"`
+	EnabledAlarms int    `json:"enabledAlarms"`
+	Reports       int    `json:"reports"`
+	Spooled       string `json:"spooled"`
+}
+
+func (m *machine) orders(url.Values) (orders, error) {
+	s, x := m.stack.Setup(), m.index()
+	return orders{
+		Events: len(x.events), EnabledEvents: len(s.EnabledEvents), Alarms: len(x.alarms), EnabledAlarms: len(x.alarms) - len(s.DisabledAlarms),
+		Reports: len(s.Reports), Spooled: listed(slices.Sorted(maps.Keys(s.Spooled)), decimal),
+	}, nil
+}
+
 // setupView is one table of the host's set-up, as the query's "show" names it, and the lengths of all.
 type setupView struct {
 	page[[]string]

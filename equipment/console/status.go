@@ -102,6 +102,7 @@ type status struct {
 	Link           linkStatus  `json:"link"`
 	HasOIS         bool        `json:"hasOIS"`
 	Mock           *mockStatus `json:"mock"`
+	Attached       *bool       `json:"attached"` // nil without a station link
 }
 
 type linkStatus struct {
@@ -136,6 +137,9 @@ func (m *machine) status(url.Values) (status, error) {
 	}
 	if s.Link.LastError != nil {
 		v.Link.Error = plain(s.Link.LastError.Error())
+	}
+	if m.Station != nil {
+		v.Attached = new(m.Station.Attached())
 	}
 	if m.Mock != nil {
 		ms := m.Mock.Status()

@@ -12,7 +12,7 @@ import (
 
 const (
 	// timelineColumns is how many slices a period is drawn in, however many states it holds.
-	timelineColumns = 360
+	timelineColumns = 720
 	defaultPeriod   = time.Hour
 )
 
@@ -100,7 +100,9 @@ func (m *machine) utilisation(q url.Values) (utilisationView, error) {
 
 func drawLanes(timeline ois.Timeline, present ois.States) ([]areaLanes, error) {
 	from, to := timeline.Period()
-	column := func(t time.Time) float64 { return timelineColumns * float64(t.Sub(from)) / float64(max(to.Sub(from), 1)) }
+	column := func(t time.Time) float64 {
+		return timelineColumns * float64(t.Sub(from)) / float64(max(to.Sub(from), 1))
+	}
 	shares := make([][ois.GroupOther + 1][timelineColumns]float64, timeline.Areas())
 	err := timeline.Walk(func(s ois.Span) bool {
 		left, right := column(s.Start), column(s.End)

@@ -10,6 +10,7 @@ import { explain, get, hooks, poll, Refusal, setToken, state } from './store.js'
 
 // A view has a title and render(status, data, params). It may have load(params),
 // which gets its data `every` so many ms, first params, and offered(status).
+// An eager one is shown before its data has come.
 const views = { overview, production, utilisation, alarms, events, variables, setup, programs, messages, terminal, link, mock };
 
 const root = document.getElementById('app');
@@ -101,6 +102,9 @@ function arrive() {
   redraw();
 }
 
-addEventListener('hashchange', arrive);
+addEventListener('hashchange', () => {
+  arrive();
+  root.querySelector('main').focus();
+});
 document.addEventListener('visibilitychange', () => document.hidden || hooks.refresh());
 arrive();

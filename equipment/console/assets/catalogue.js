@@ -83,7 +83,7 @@ export const variables = {
     paged(page, [['Id', 'number'], ['Variable', 'wrap'], ['Type', 'narrow'], ['Value', 'value'], ['', 'actions']], (v) => ({
       key: v.id,
       cells: [v.id, titled(v.name, v.description), h('span.note', `${v.class} ${v.format}`),
-        [v.value || h('span.note', 'empty'), v.units && h('span.note', ` ${v.units}`)],
+        [v.value || h('span.note', 'empty'), v.units && h('span.note', ` [${v.units}]`)],
         v.class === 'EC'
           ? button('Change', () => changeConstant(v), { 'aria-label': `Change ${v.name}` })
           : button('Show', () => showVariable(v), { 'aria-label': `Show ${v.name}` })],
@@ -92,7 +92,7 @@ export const variables = {
 };
 
 const setupTables = {
-  reports: [[['Report', 'number'], ['Variables', 'wrap'], ['Linked to', 'wrap']], 'The host has defined no report. It does so with S2F33.'],
+  reports: [[['Report', 'number'], ['Variables', 'wrap'], ['Linked to', 'wrap third']], 'The host has defined no report. It does so with S2F33.'],
   links: [[['Id', 'number'], ['Event', 'wrap'], ['Reports', 'wrap'], ['State', 'narrow']], 'The host has linked no report to an event. It does so with S2F35.'],
   traces: [[['Trace', 'number'], ['Period'], ['Samples'], ['Group', 'number'], ['Variables', 'wrap']], 'No trace is running. The host starts one with S2F23.'],
   limits: [[['Id', 'number'], ['Variable', 'wrap'], ['Value'], ['Deadbands', 'wrap']], 'The host has set no limits. It does so with S2F45.'],

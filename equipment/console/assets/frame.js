@@ -8,21 +8,21 @@ import { count, models, plural, sentence, stateOf } from './words.js';
 
 function stateBadge(s, model) {
   const { name, tone } = stateOf(model, s[model]);
-  if (model === 'spool' && s.spoolFull) return badge('bad', `Full: ${count(s.spooled)}`);
-  return badge(tone, model === 'spool' && s.spooled > 0 ? `${name}: ${count(s.spooled)}` : name);
+  return model === 'spool' && s.spoolFull ? badge('bad', 'Full') : badge(tone, name);
 }
 
 const alarmBadge = (s) => (s.alarms ? badge('bad', `${count(s.alarms)} set`) : badge('good', 'None'));
 
 function header(s) {
   const several = state.machines?.length > 1;
-  const chip = (label, view, content) => h('a.chip', { href: `#/${s.name}/${view}`, 'data-chip': label, tabindex: -1 },
-    h('small', label), state.lost ? badge('none', 'Unknown') : content);
+  const chip = (label, view, content, more) => h('a.chip', { href: `#/${s.name}/${view}`, 'data-chip': label, tabindex: -1 },
+    h('small', label, !state.lost && more), state.lost ? badge('none', 'Unknown') : content);
   return h('header.top',
     h('a.brand', { href: '#/' }, h('img', { src: 'assets/icon.svg', alt: '' }),
       h('span', several && s ? [h('small', '‹ All machines'), h('strong', s.name)] : [h('strong', 'placegem'), s && s.name !== 'machine' && h('small', s.name)])),
     s && [
-      models.map((model) => chip(sentence(model), model === 'spool' ? 'link' : 'overview', stateBadge(s, model))),
+      models.filter((model) => model !== 'spool').map((model) => chip(sentence(model), 'overview', stateBadge(s, model))),
+      chip('Spool', 'link', stateBadge(s, 'spool'), s.spooled > 0 && `: ${count(s.spooled)}`),
       chip('Alarms', 'alarms', alarmBadge(s)),
       h('span.clock', h('small', s.clock.slice(0, 10)), state.lost ? '--:--:--' : s.clock.slice(11)),
     ]);
@@ -48,7 +48,8 @@ function index() {
         cells: [
           [h('a.name', { href: `#/${m.name}/overview` }, m.name), h('span.description', m.listens || 'Dials its host'),
             m.troubles.length > 0 && badge('bad', 'Needs attention')],
-          ...models.map((model) => stateBadge(m, model)), alarmBadge(m),
+          ...models.map((model) => [stateBadge(m, model), model === 'spool' && m.spooled > 0 && h('span.description', plural(m.spooled, 'message'))]),
+          alarmBadge(m),
         ],
       })))),
   ];
@@ -59,18 +60,18 @@ let typedToken = '';
 function signIn() {
   const go = () => { setToken(typedToken); typedToken = ''; hooks.refresh(); };
   return card('This console needs its token', null,
-    h('p.note', 'It is the one that the program was started with, as --console-token.'),
+    h('p.note', 'It is the one that the program was started with.'),
     form('.toolbar', go, field('Token', typedToken, (text) => { typedToken = text; hooks.redraw(); }, { type: 'password', autofocus: true }), submit('Open')),
     h('p.refusal', { role: 'alert' }, hasToken() && badge('bad', 'That token was refused.')));
 }
 
 function main(s, views) {
-  const show = (name, content) => h('main', { key: `${state.machine}/${name}`, class: name, tabindex: -1, inert: !!state.lost }, content);
+  const show = (name, content) => h('main', { key: `${state.machine}/${state.view.title}`, class: name, tabindex: -1, inert: !!state.lost }, content);
   const { view, data, params, error } = state;
   if (state.needsToken) return show('sign-in', signIn());
   if (state.machines && !state.machine) return show('index', index());
-  if (!s || view.offered?.(s) === false) return show('waiting', empty(state.lost ? '' : 'Loading…'));
-  if (view.load && !data) return show('waiting', empty(error));
+  if (!s || view.offered?.(s) === false) return show('loading', empty(state.lost ? '' : 'Loading…'));
+  if (view.load && !view.eager && !data) return show('loading', empty(error));
   return show(Object.keys(views).find((name) => views[name] === view), view.render(s, data, params));
 }
 

@@ -16,8 +16,10 @@ function outcome(x) {
 // A comment begins at the first // outside quotes, and SML has no quote inside a string.
 function highlighted(sml) {
   return sml.split('\n').map((line) => {
-    const [, code, comment] = /^((?:"[^"]*"|[^"])*?)( \/\/ .*)?$/.exec(line) ?? [line, line];
-    return [code, comment && h('span.comment', comment), '\n'];
+    const at = line.replace(/"[^"]*"/g, (quoted) => '"'.repeat(quoted.length)).indexOf('// ');
+    // What does not fit goes on below its own item, not at the margin.
+    return h('div', { style: `--depth: ${Math.min(line.search(/[^ ]|$/), 24) + 2}ch` },
+      at < 0 ? line : [line.slice(0, at), h('span.comment', line.slice(at))]);
   });
 }
 

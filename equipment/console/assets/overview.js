@@ -2,7 +2,7 @@
 
 import { diagram } from './diagrams.js';
 import { h } from './dom.js';
-import { act, toast } from './store.js';
+import { act, get, toast } from './store.js';
 import { badge, button, card, confirmFirst, facts, group, reasons } from './widgets.js';
 import { bytes, count, duration, plural, sentence, stateOf } from './words.js';
 
@@ -51,9 +51,20 @@ function modelCard(s, model, ...foot) {
   return card(sentence(model), present, diagram(model, s[model]), h('footer', foot));
 }
 
-const verdict = (s) => card('Why is the host not getting this?', null,
-  h('div.scroll', reasons(s.reasons, ['Reports flow to the host. For one ', h('a', { href: `#/${s.name}/events` }, 'event'), ' or ',
-    h('a', { href: `#/${s.name}/alarms` }, 'alarm'), ', press “Why?” in its row.'])));
+const noStation = { text: 'No station is attached. Until one connects to the station link, nothing new is reported and the host’s commands are refused.' };
+
+function verdict(s, orders) {
+  const list = s.attached === false ? [...s.reasons, noStation] : s.reasons;
+  const to = (view, text) => h('a', { href: `#/${s.name}/${view}` }, text);
+  const { Delivered, DiscardedOffline, DiscardedUnselected, Lost } = s.counts;
+  return card('Why is the host not getting this?', null, h('div.scroll.verdict',
+    reasons(list, ['The host gets what it has enabled. For one ', to('events', 'event'), ' or ', to('alarms', 'alarm'), ', press “Why?” in its row.']),
+    orders && list.length < 2 && facts(
+      ['Events enabled', orders.enabledEvents ? `${count(orders.enabledEvents)} of ${count(orders.events)}` : badge('warn', 'None')],
+      ['Alarms enabled', `${count(orders.enabledAlarms)} of ${count(orders.alarms)}`], ['Reports defined', count(orders.reports)],
+      ['Streams spooled', orders.spooled || badge('warn', 'None')], ['Delivered', count(Delivered)],
+      ['Discarded', count(DiscardedOffline + DiscardedUnselected)], ['Lost', Lost ? badge('bad', count(Lost)) : 0])));
+}
 
 function hostNote(s) {
   if (s.link.peer) return `Host ${s.link.peer}`;
@@ -62,8 +73,10 @@ function hostNote(s) {
 
 export const overview = {
   title: 'Overview',
-  render: (s) => [
-    verdict(s),
+  eager: true,
+  load: () => get('orders'),
+  render: (s, orders) => [
+    verdict(s, orders),
     modelCard(s, 'communication', communicationSwitch(s), h('span.note', hostNote(s))),
     modelCard(s, 'control', controlSwitches(s)),
     modelCard(s, 'process', s.mock && startStop(s.mock), processNote(s)),
@@ -81,7 +94,7 @@ export const link = {
       verdict(s),
       card('Connection', badge(l.state === 'selected' ? 'good' : 'warn', sentence(l.state)),
         facts(['Mode', s.listens ? `Passive, on ${s.listens}` : 'Active'], ['Host', l.peer || '–'], ['In this state for', duration(l.age)],
-          ['Last failure', l.error || '–'], ['Machine’s clock', s.clock]),
+          ['Last failure', l.error || '–'], ['Machine’s clock', s.clock], s.attached != null && ['Station', s.attached ? 'Attached' : 'Not attached']),
         h('footer', button('Ask the host for the time', () => act({ do: 'request-time' }, 'The clock is set to the host’s time.')))),
       card('Spool', s.spoolFull ? badge('bad', `${spool.name}, full`) : badge(spool.tone, spool.name),
         facts(['Messages', count(s.spooled)], ['Size', bytes(s.spoolBytes)], ['Active for', duration(s.spoolAge)],

@@ -2,7 +2,7 @@
 
 import { h } from './dom.js';
 import { choose, get, showDialog, state } from './store.js';
-import { count, reasonTitles, sentence } from './words.js';
+import { count, sentence } from './words.js';
 
 const icons = {
   good: ['M8 0a8 8 0 100 16A8 8 0 008 0z', 'M4.3 8.3l2.6 2.6 4.8-5.4'],
@@ -88,8 +88,10 @@ export function confirmFirst(title, text, label, go) {
 
 export function reasons(list, fine) {
   if (list.length === 0) return h('ul.reasons', h('li', icon('good'), h('span', h('strong', 'Nothing is in the way. '), fine)));
-  return h('ul.reasons', list.map(({ code, text }) =>
-    h('li', icon(code === 'spool-full' ? 'bad' : 'warn'), h('span', h('strong', `${reasonTitles[code] ?? sentence(code)}. `), text))));
+  return h('ul.reasons', list.map(({ code, text }) => {
+    const cause = /^.*?(?=[.,]( |$))|^/.exec(text)[0];
+    return h('li', icon(code === 'spool-full' ? 'bad' : 'warn'), h('span', h('strong', cause), text.slice(cause.length)));
+  }));
 }
 
 export function whyButton(kind, { id, name }) {

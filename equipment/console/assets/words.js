@@ -7,7 +7,8 @@ export const percent = (n) => `${n.toFixed(1)} %`;
 
 export function duration(seconds) {
   if (seconds == null) return '–';
-  const s = Math.floor(seconds);
+  if (seconds > 0 && seconds < 9.95) return `${seconds.toFixed(1)} s`;
+  const s = Math.round(seconds);
   if (s < 60) return `${s} s`;
   if (s < 3600) return `${Math.floor(s / 60)} min ${s % 60} s`;
   if (s < 86400) return `${Math.floor(s / 3600)} h ${Math.floor(s / 60) % 60} min`;
@@ -43,9 +44,3 @@ export function stateOf(model, key) {
   const [name, tone] = states[model][key] ?? [sentence(key), 'busy'];
   return { name, tone };
 }
-
-export const reasonTitles = {
-  'not-selected': 'No host', 'wrong-device-id': 'Wrong device id', 'communication-disabled': 'Disabled',
-  'not-communicating': 'Not communicating', offline: 'Off-line', 'spool-not-requested': 'Spool not requested',
-  'event-not-enabled': 'Not enabled', 'alarm-not-enabled': 'Not enabled', 'event-suppressed': 'Suppressed',
-};
