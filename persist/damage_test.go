@@ -10,6 +10,7 @@ import (
 	"path/filepath"
 	"slices"
 	"testing"
+	"time"
 
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
@@ -236,8 +237,7 @@ func TestDamageWhileRunningIsRepairedWithoutRenumbering(t *testing.T) {
 				var told []Damage
 				var log bytes.Buffer
 				s, err := OpenStore(dir, StoreOptions{Logger: slog.New(slog.NewTextHandler(&log, nil)), Damaged: func(d Damage) {
-					_, err := s.HistoryAlive() // no lock is held
-					assert.NoError(t, err)
+					assert.NoError(t, s.ReadHistory(time.Time{}, func(HistoryEntry) bool { return false })) // no lock is held
 					told = append(told, d)
 				}})
 				require.NoError(t, err)

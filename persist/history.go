@@ -18,9 +18,8 @@ type HistoryEntry struct {
 }
 
 // AppendHistory makes the entries durable, all or nothing. One whose time is
-// before its predecessor's is stored with that time. Unless it is zero, alive
-// replaces the mark of when the stack was last known to run.
-func (s *Store) AppendHistory(entries []HistoryEntry, alive time.Time) error {
+// before its predecessor's is stored with that time.
+func (s *Store) AppendHistory(entries []HistoryEntry) error {
 	return s.update(func(tx *statedb.Tx) error {
 		var payload []byte
 		for _, e := range entries {
@@ -32,20 +31,8 @@ func (s *Store) AppendHistory(entries []HistoryEntry, alive time.Time) error {
 				return err
 			}
 		}
-		if !alive.IsZero() {
-			tx.Next.Alive = alive
-		}
 		return nil
 	})
-}
-
-// HistoryAlive returns the last mark given to AppendHistory, or the zero time.
-func (s *Store) HistoryAlive() (alive time.Time, err error) {
-	err = s.view(func(v statedb.View) error {
-		alive = v.State().Alive
-		return nil
-	})
-	return alive, err
 }
 
 // ReadHistory visits the entries in order, until visit returns false. It starts

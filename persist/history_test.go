@@ -22,19 +22,13 @@ func historyFrom(t *testing.T, s *Store, from time.Time) (text string) {
 func TestHistory(t *testing.T) {
 	dir := tempDir(t)
 	s := open(t, dir)
-	alive, err := s.HistoryAlive()
-	require.NoError(t, err)
-	assert.True(t, alive.IsZero())
 	assert.Empty(t, historyFrom(t, s, at(0)))
 
-	require.NoError(t, s.AppendHistory([]HistoryEntry{{at(10), []byte("a")}, {at(20), []byte("b")}, {at(20), []byte("c")}}, at(25)))
-	require.NoError(t, s.AppendHistory([]HistoryEntry{{at(30), []byte("d")}, {at(5), []byte("e")}, {at(40), []byte("f")}}, time.Time{}))
+	require.NoError(t, s.AppendHistory([]HistoryEntry{{at(10), []byte("a")}, {at(20), []byte("b")}, {at(20), []byte("c")}}))
+	require.NoError(t, s.AppendHistory([]HistoryEntry{{at(30), []byte("d")}, {at(5), []byte("e")}, {at(40), []byte("f")}}))
 	require.NoError(t, s.Close())
 
 	s = open(t, dir)
-	alive, err = s.HistoryAlive()
-	require.NoError(t, err)
-	assert.Equal(t, at(25), alive)
 	for from, want := range map[int64]string{0: "abcdef", 10: "abcdef", 20: "abcdef", 21: "cdef", 31: "ef", 99: "f"} {
 		assert.Equal(t, want, historyFrom(t, s, at(from)), "from %d", from)
 	}
@@ -56,11 +50,11 @@ func TestAVisitorOfTheHistoryMayGrowTheFile(t *testing.T) {
 	for i := range entries {
 		entries[i] = HistoryEntry{at(int64(i)), bytes.Repeat([]byte{byte(i)}, 1000)}
 	}
-	require.NoError(t, s.AppendHistory(entries, at(600)))
+	require.NoError(t, s.AppendHistory(entries))
 	var got []HistoryEntry
 	require.NoError(t, s.ReadHistory(at(0), func(e HistoryEntry) bool {
 		if got = append(got, e); len(got) == 1 {
-			require.NoError(t, s.AppendHistory([]HistoryEntry{{at(700), make([]byte, 4<<20)}}, at(700)))
+			require.NoError(t, s.AppendHistory([]HistoryEntry{{at(700), make([]byte, 4<<20)}}))
 		}
 		return len(got) < len(entries)
 	}))
@@ -70,7 +64,7 @@ func TestAVisitorOfTheHistoryMayGrowTheFile(t *testing.T) {
 func TestHistorySurvivesDamage(t *testing.T) {
 	dir := tempDir(t)
 	s := open(t, dir)
-	require.NoError(t, s.AppendHistory([]HistoryEntry{{at(1), []byte("one ")}, {at(2), []byte("spoiled ")}, {at(3), []byte("three")}}, at(4)))
+	require.NoError(t, s.AppendHistory([]HistoryEntry{{at(1), []byte("one ")}, {at(2), []byte("spoiled ")}, {at(3), []byte("three")}}))
 	require.NoError(t, s.Close())
 	s = open(t, dirWith(t, spoil(readFile(t, statePath(dir)), "spoiled")))
 	require.ErrorContains(t, s.Damage()[0], "2 of 3 history entries")

@@ -49,6 +49,3 @@ func (s *Snapshot) ReadSpool(from gem.Position, count, bytes int) ([]gem.Spooled
 func (s *Snapshot) ReadHistory(from time.Time, visit func(HistoryEntry) bool) error {
 	return s.store.ReadHistory(from, visit)
 }
-
-// HistoryAlive is [Store.HistoryAlive].
-func (s *Snapshot) HistoryAlive() (time.Time, error) { return s.store.HistoryAlive() }

@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"log/slog"
 	"path/filepath"
+	"slices"
 
 	bolt "go.etcd.io/bbolt"
 
@@ -102,6 +103,7 @@ func (s *Store) Load() (stored gem.Stored, err error) {
 		stored.SpoolHead, stored.SpoolSizes, err = readSpoolSizes(v)
 		return err
 	})
+	stored.Damaged = slices.ContainsFunc(s.Damage(), func(d Damage) bool { return d.Path != s.alarms.path })
 	return stored, err
 }
 

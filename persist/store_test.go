@@ -138,12 +138,12 @@ func TestTheFormatIsAsDocumented(t *testing.T) {
 		Settings: []gem.Setting{setting(5, "x"), setting(5, ""), {Key: gem.SettingKey{Kind: 2, ID: 0x1234}, Value: secs.U1(7)}},
 		Append:   []gem.Spooled{{Position: 0x100, Raised: 0x0A0B, Message: secs.Message{Stream: 6, Function: 11, Wait: true, Body: secs.L()}}},
 	})
-	require.NoError(t, s.AppendHistory([]HistoryEntry{{time.Unix(0x20, 3), []byte{0xAB}}}, time.Unix(0x30, 0)))
+	require.NoError(t, s.AppendHistory([]HistoryEntry{{time.Unix(0x20, 3), []byte{0xAB}}}))
 	require.NoError(t, s.Close())
 
 	sum := crc32.Checksum([]byte("\x10\x00\x00\x00\x02\x00\x00\x12\x34\xa5\x01\x07"), crc32.MakeTable(crc32.Castagnoli))
 	state := "0000000000000002 00000001 00000000 0000000000000100 0000000000000101 0000000000000000 0000000000000001 00000001" +
-		fmt.Sprintf("%08x", sum) + "0000000000000020 00000003 0000000000000030 00000000"
+		fmt.Sprintf("%08x", sum) + "0000000000000020 00000003"
 	withBucket(t, dir, func(b *bolt.Bucket) {
 		assert.Equal(t, 6, b.Stats().KeyN)
 		for key, value := range map[string]string{

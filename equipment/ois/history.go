@@ -21,7 +21,7 @@ type Source interface {
 // Store is where a [Tracker] keeps its history. A [persist.Store] is one.
 type Store interface {
 	Source
-	AppendHistory(entries []persist.HistoryEntry, alive time.Time) error
+	AppendHistory(entries []persist.HistoryEntry) error
 	TrimHistory(before time.Time) error
 }
 

@@ -42,7 +42,7 @@ func (d *disk) first(from time.Time) int {
 	return sort.Search(len(d.entries), func(i int) bool { return !d.entries[i].Time.Before(from) })
 }
 
-func (d *disk) AppendHistory(entries []persist.HistoryEntry, _ time.Time) error {
+func (d *disk) AppendHistory(entries []persist.HistoryEntry) error {
 	return d.write(func() error {
 		if n := len(d.entries); n > 0 && entries[0].Time.Before(d.entries[n-1].Time) {
 			return errors.New("time goes back")

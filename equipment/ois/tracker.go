@@ -200,7 +200,7 @@ func (t *Tracker) snapshot() (*page, int) {
 // write stores the pending changes. If that fails they stay for the next time.
 func (t *Tracker) write() error {
 	p, dropped := t.snapshot()
-	if err := t.store.AppendHistory([]persist.HistoryEntry{p.entry()}, p.wall); err != nil {
+	if err := t.store.AppendHistory([]persist.HistoryEntry{p.entry()}); err != nil {
 		return fmt.Errorf("store the OIS history: %w", err)
 	}
 	t.mu.Lock()

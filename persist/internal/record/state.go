@@ -13,7 +13,7 @@ const Version = 1
 // TimeSize is the size of a stored time.
 const TimeSize = 12
 
-const stateSize = 4 + 4 + 16 + 16 + 4 + 4 + 2*TimeSize
+const stateSize = 4 + 4 + 16 + 16 + 4 + 4 + TimeSize
 
 const flagGaps = 1
 
@@ -39,7 +39,6 @@ type State struct {
 	SettingsSum uint32
 	// Latest is the time of the newest history entry.
 	Latest time.Time
-	Alive  time.Time
 }
 
 // Span returns the ids that are alive in the spool or the history, or nil for another kind.
@@ -66,7 +65,7 @@ func (s *State) Records() [2]Record {
 	}
 	b = binary.BigEndian.AppendUint32(b, s.Deletions)
 	b = binary.BigEndian.AppendUint32(b, s.SettingsSum)
-	b = AppendTime(AppendTime(b, s.Latest), s.Alive)
+	b = AppendTime(b, s.Latest)
 	return [2]Record{{Key{Kind: KindState}, s.Commit, b}, {Key{Kind: KindStateCopy}, s.Commit, b}}
 }
 
@@ -90,7 +89,6 @@ func ParseState(r Record) (State, error) {
 		Deletions:   order.Uint32(b[40:]),
 		SettingsSum: order.Uint32(b[44:]),
 		Latest:      ParseTime(b[48:]),
-		Alive:       ParseTime(b[48+TimeSize:]),
 	}, nil
 }
 

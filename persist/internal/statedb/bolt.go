@@ -19,6 +19,10 @@ import (
 // growthStep is how far a large file grows at once, where the system lets bbolt choose.
 const growthStep = 4 << 20
 
+// residentBytes is about how much of the mapped file a scan keeps resident. Without
+// that, a long spool would count as memory of the process once it has been read.
+const residentBytes = 8 << 20
+
 // ErrCorrupt marks an error that only damage explains. A transaction that
 // returns it is run again after a repair.
 var ErrCorrupt = errors.New("inconsistent content")
@@ -139,7 +143,10 @@ func (h *handle) transact(writable bool, f func(*bolt.Tx) error) error {
 		}
 		return err
 	}
-	err = guard(func() error { return f(tx) })
+	err = guard(func() error {
+		releaseMapping(tx)
+		return f(tx)
+	})
 	if errors.Is(guard(tx.Rollback), ErrCorrupt) {
 		h.stuck.Store(true)
 	}
@@ -185,7 +192,7 @@ func (v boltView) get(key record.Key) (record.Record, bool, error) {
 func (v boltView) State() record.State { return v.state }
 
 func (v boltView) Scan(from record.Key, visit func(record.Record) bool) error {
-	c := v.bucket.Cursor()
+	c, seen := v.bucket.Cursor(), 0
 	for key, value := c.Seek(from.Append(nil)); key != nil; key, value = c.Next() {
 		r, ok := record.Parse(key, value)
 		if !ok || r.Key.Before(from) {
@@ -195,6 +202,10 @@ func (v boltView) Scan(from record.Key, visit func(record.Record) bool) error {
 			break
 		}
 		from.ID = r.Key.ID + 1
+		if seen += len(key) + len(value); seen > residentBytes {
+			releaseMapping(v.bucket.Tx())
+			seen = 0
+		}
 	}
 	return nil
 }
