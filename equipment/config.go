@@ -82,12 +82,15 @@ func (c Config) checkOptions() error {
 
 func (c Config) logger() *slog.Logger { return cmp.Or(c.Logger, slog.Default()) }
 
+// defaultBodyBytes is the default of gem.Bounds.MessageBytes. That of hsms counts the header too.
+const defaultBodyBytes = 16 << 20
+
 func (c Config) hsmsConfig() hsms.Config {
 	h := hsms.Config{
 		Listen: c.Listen, Connect: c.Connect, Allow: c.Allow, Listener: c.Listener, Dial: c.Dial,
 		DeviceID: c.DeviceID, MaskDeviceID: c.MaskDeviceID, Timers: c.Timers, Logger: c.logger(),
 	}
-	if body := c.GEM.Bounds.MessageBytes; body > 0 {
+	if body := cmp.Or(c.GEM.Bounds.MessageBytes, defaultBodyBytes); body > 0 {
 		h.MaxMessage = body + len(secs.Header{})
 	}
 	return h

@@ -1,6 +1,7 @@
 package gem
 
 import (
+	"context"
 	"errors"
 	"time"
 
@@ -88,11 +89,19 @@ func (e *Engine) serveWaiting() {
 		}
 		if in.waiting.Len() > 0 {
 			// The events of this request go out, and the controller gets its turn, before the next.
-			e.unlock()
-			e.mu.Lock()
+			next := in.waiting.At(0).conn.Link
+			_ = e.unlocked(func() error { return awaitRoom(e.ctx, next) }) // a link that is down tells Disconnected
 		}
 	}
 	in.busy = false
+}
+
+// awaitRoom keeps a run of small requests from piling up large replies.
+func awaitRoom(ctx context.Context, link Link) error {
+	if paced, ok := link.(interface{ AwaitRoom(context.Context) error }); ok {
+		return paced.AwaitRoom(ctx)
+	}
+	return nil
 }
 
 func (e *Engine) serve(incoming request) {

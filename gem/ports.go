@@ -9,6 +9,10 @@ import (
 // Link is one established connection to the host, over any transport. None of
 // its methods waits for the network or calls back before it returns, so the
 // engine may call them at any moment. Messages leave in the order of the calls.
+//
+// A link may also have the method AwaitRoom(context.Context) error, which does
+// wait: while the host leaves too many replies unread. The engine calls it
+// between requests that have queued up.
 type Link interface {
 	// Send opens a transaction. Unless it returns an error it calls done, if
 	// not nil, exactly once. The transport runs T3.
@@ -69,6 +73,8 @@ type Stored struct {
 	SpoolSizes []uint32
 	// AlarmEnables has the alarms whose enable was ever set. The others are enabled.
 	AlarmEnables map[AlarmID]bool
+	// Damaged says that settings may be missing or out of date.
+	Damaged bool
 }
 
 // Commit is one change to a Store.

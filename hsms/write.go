@@ -1,6 +1,7 @@
 package hsms
 
 import (
+	"context"
 	"encoding/binary"
 	"errors"
 	"fmt"
@@ -12,7 +13,8 @@ import (
 )
 
 const (
-	// Past maxBacklog unwritten bytes or maxOpen open transactions the link is dropped.
+	// Past maxBacklog unwritten bytes, or three times MaxMessage if that is more,
+	// and past maxOpen open transactions the link is dropped.
 	maxBacklog = 64 << 20
 	maxOpen    = 1 << 17
 	// Past maxOwed bytes of unwritten answers the peer's next request has to
@@ -53,22 +55,52 @@ type outbox struct {
 	// handling is set while the reader is busy with a message. It flushes
 	// afterwards, which saves waking the writer.
 	handling bool
+	// written is made by AwaitRoom, and closed when the next batch has been written.
+	written chan struct{}
 	// writtenSerial is the serial of the last control request that was written.
 	writtenSerial uint64
 }
 
 // reserve checks that the link can take another message. The caller holds c.mu.
 func (c *Conn) reserve(bodySize int) error {
-	switch {
+	switch limit := max(maxBacklog, 3*c.endpoint.config.MaxMessage); {
 	case c.cause != nil:
-	case len(c.queued.bytes)+len(c.writing.bytes)+prefixSize+bodySize > maxBacklog:
-		c.abortLocked(fmt.Errorf("%w: more than %d bytes wait to be written", ErrBacklog, maxBacklog))
+	case len(c.queued.bytes)+len(c.writing.bytes)+prefixSize+bodySize > limit:
+		c.abortLocked(fmt.Errorf("%w: more than %d bytes wait to be written", ErrBacklog, limit))
 	case len(c.open.all())+len(c.controls)+len(c.queued.notify) >= maxOpen:
 		c.abortLocked(fmt.Errorf("%w: %d transactions are open", ErrBacklog, maxOpen))
 	default:
 		return nil
 	}
 	return linkDown(c.cause)
+}
+
+// AwaitRoom waits while the peer leaves more than 4 MiB of replies unread. The
+// link holds the peer's next request back by itself, so this is only for a handler
+// that queues requests and replies later. It must not be called from a callback.
+func (c *Conn) AwaitRoom(ctx context.Context) error {
+	c.mu.Lock()
+	defer c.mu.Unlock()
+	for c.cause == nil && c.queued.owed+c.writing.owed > maxOwed {
+		if ctx.Err() != nil {
+			return ctx.Err()
+		}
+		if c.written == nil {
+			c.written = make(chan struct{})
+		}
+		written := c.written
+		c.mu.Unlock()
+		select {
+		case <-written:
+		case <-c.ended:
+		case <-ctx.Done():
+		}
+		c.mu.Lock()
+	}
+	if c.cause != nil {
+		return linkDown(c.cause)
+	}
+	return nil
 }
 
 // queueData queues a message that has passed checkMessage. The caller holds c.mu.
@@ -120,6 +152,10 @@ func (c *Conn) endBatch() {
 	defer c.mu.Unlock()
 	if c.writing.owed+c.queued.owed > maxOwed {
 		c.wakeReader.raise()
+	}
+	if c.written != nil {
+		close(c.written)
+		c.written = nil
 	}
 	c.writtenSerial = max(c.writtenSerial, c.writing.serial)
 	c.writing.reset()
