@@ -179,7 +179,7 @@ func (s *session) post(op string, fields result, open *question) (seq uint64, er
 	if open != nil {
 		q.open[q.last] = *open
 	}
-	s.out.add(append(strconv.AppendUint([]byte(`{"seq":`), q.last, 10), rest...))
+	s.out.add(append(strconv.AppendUint([]byte(`{"seq":`), q.last, 10), rest...), fields)
 	s.out.flush()
 	return q.last, nil
 }

@@ -112,6 +112,7 @@ func (r *request) carryOut() (res result, err error) {
 func (r *request) reply(res result, err error) {
 	line := append(append(r.scratch[:0], `{"seq":`...), r.seq...)
 	if err != nil {
+		res = nil
 		line = finishLine(append(line, `,"ok":false`...), struct {
 			Error string `json:"error"`
 			Code  code   `json:"code"`
@@ -122,7 +123,7 @@ func (r *request) reply(res result, err error) {
 	if res == nil {
 		r.scratch = line
 	}
-	if r.out.add(line) && !r.out.awaitRoom(r.ctx) {
+	if r.out.add(line, res) && !r.out.awaitRoom(r.ctx) {
 		r.end(errNotReading)
 	}
 }

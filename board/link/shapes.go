@@ -40,12 +40,13 @@ func statesOf(s gem.States) states {
 	return states{s.Communication.String(), s.Control.String(), s.Process.String(), s.Spool.String()}
 }
 
-func programOf(p board.Program) result {
-	return struct {
-		Name text `json:"name"`
-		Body text `json:"body"`
-	}{text(p.Name), text(p.Body)}
+// program leaves its body to the outbox, which encodes it as it writes.
+type program struct {
+	Name text `json:"name"`
+	body []byte
 }
+
+func programOf(p board.Program) result { return program{text(p.Name), p.Body} }
 
 func messageOf(m secs.Message) result {
 	return struct {

@@ -2,8 +2,11 @@ package itemjson
 
 import (
 	"encoding/hex"
+	"io"
 	"math"
+	"slices"
 	"strconv"
+	"unicode/utf8"
 
 	"github.com/placegem/placegem/board/link/internal/jsonscan"
 	"github.com/placegem/placegem/secs"
@@ -76,7 +79,27 @@ func appendText(b []byte, text string) []byte {
 	if !jsonscan.IsASCII(text) {
 		return appendHex(b, text)
 	}
-	b = append(b, '"')
+	return append(appendEscaped(append(b, '"'), text), '"')
+}
+
+// WriteText writes what Text would, in pieces, since that may be six times as long as data.
+func WriteText(w io.Writer, data []byte) error {
+	const piece = 32 << 10
+	b, end, encode := []byte(`"`), `"`, appendEscaped[[]byte]
+	if slices.ContainsFunc(data, func(c byte) bool { return c >= utf8.RuneSelf }) {
+		b, end, encode = []byte(`{"hex":"`), `"}`, hex.AppendEncode
+	}
+	for ; len(data) > piece; data, b = data[piece:], b[:0] {
+		b = encode(b, data[:piece])
+		if _, err := w.Write(b); err != nil {
+			return err
+		}
+	}
+	_, err := w.Write(append(encode(b, data), end...))
+	return err
+}
+
+func appendEscaped[T string | []byte](b []byte, text T) []byte {
 	for i := range len(text) {
 		switch c := text[i]; {
 		case c == '"' || c == '\\':
@@ -89,7 +112,7 @@ func appendText(b []byte, text string) []byte {
 			b = append(b, c)
 		}
 	}
-	return append(b, '"')
+	return b
 }
 
 func appendHex(b []byte, data string) []byte {
