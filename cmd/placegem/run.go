@@ -96,6 +96,7 @@ func (s *runSettings) serve(ctx context.Context, out io.Writer, ready func()) (e
 		return err
 	}
 	defer func() { err = errors.Join(err, stopConsole()) }()
+	defer aimMemory(len(machines), s.config.GEM.Bounds)()
 	ready()
 	s.supervise(ctx, machines)
 	for _, m := range machines {
