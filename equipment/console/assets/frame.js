@@ -72,7 +72,12 @@ function main(s, views) {
   if (state.machines && !state.machine) return show('index', index());
   if (!s || view.offered?.(s) === false) return show('loading', empty(state.lost ? '' : 'Loading…'));
   if (view.load && !view.eager && !data) return show('loading', empty(error));
-  return show(Object.keys(views).find((name) => views[name] === view), view.render(s, data, params));
+  try {
+    return show(Object.keys(views).find((name) => views[name] === view), view.render(s, data, params));
+  } catch (fault) { // or the whole page would stand still, and pass old states off as present ones
+    reportError(fault);
+    return show('loading', empty(`This view cannot be drawn: ${fault.message}`));
+  }
 }
 
 // Bars lie at the bottom, where they push no button from under a finger.

@@ -88,7 +88,8 @@ const figures = (...pairs) => facts(...pairs.map(([name, n]) => [name, count(n)]
 
 export const link = {
   title: 'Link and spool',
-  render({ link: l, counts: c, ...s }) {
+  render(s) {
+    const { link: l, counts: c } = s;
     const spool = stateOf('spool', s.spool);
     return [
       verdict(s),

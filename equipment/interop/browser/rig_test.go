@@ -150,7 +150,7 @@ func open(t *testing.T, url string) *tab {
 	require.NoError(t, err)
 	p := &tab{t, page}
 	t.Cleanup(func() {
-		assert.Empty(t, p.eval(`() => mishaps.join('\n')`))
+		assert.Empty(t, p.eval(`() => [...new Set(mishaps)].join('\n')`))
 		assert.NoError(t, page.Close())
 	})
 	_, err = page.EvalOnNewDocument(`

@@ -48,8 +48,14 @@ func TestEveryViewShowsAWorkingMachine(t *testing.T) {
 	}
 
 	p.visit("messages")
-	p.sees("tbody tr", "refused: unknown command")
-	p.click("tbody tr", "Bcread")
+	p.fill("main input", "refused")
+	p.sees("tbody tr:only-child", "refused: unknown command")
+	p.inspect("messages-refused")
+	p.fill("main input", "bcread -S2")
+	p.sees("tbody tr", "S6F11 Event ReportBcread")
+	p.press("Pause")
+	p.sees(`[aria-pressed="true"]`, "Paused")
+	p.click("tbody tr:last-child", "Bcread")
 	p.sees(".sml .comment", "BCININPUTCONVEYOR")
 	p.inspect("messages")
 
