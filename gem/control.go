@@ -159,7 +159,9 @@ func (e *Engine) setControl(to ControlState) {
 	if from.Online() && !to.Online() {
 		// The last report: it is raised while the state still lets it through.
 		e.raiseStandard(eventOffline)
-		e.setUnload(unloadNone)
+		if e.spool.unload == unloadTransmit {
+			e.setUnload(unloadNone)
+		}
 	}
 	e.control.state = to
 	e.log.info("control state changed", "state", to.String())

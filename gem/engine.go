@@ -89,7 +89,10 @@ func New(c Config) (*Engine, error) {
 	e.backlog.restore(stored)
 	e.restoreSettings(stored.Settings)
 	// The first DATAIDs are reserved before any is used. A failure is a storage fault, and is retried.
-	e.storage.reserveDataIDs(e.events.nextDataID)
+	e.storage.dataIDStored = e.events.nextDataID
+	if e.storage.reserveDataIDs(e.events.nextDataID); stored.Damaged {
+		e.leapDataIDs()
+	}
 	_ = e.store()
 	e.powerUpCommunication()
 	e.powerUpControl()

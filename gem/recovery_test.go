@@ -6,6 +6,9 @@ import (
 
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
+
+	"github.com/placegem/placegem/gem"
+	"github.com/placegem/placegem/secs/sml"
 )
 
 func TestAReportIsWrittenAheadAsSoonAsTheStoreWorksAgain(t *testing.T) {
@@ -51,5 +54,39 @@ func TestAnUnreadableSpoolIsNoFaultOnceItIsPurged(t *testing.T) {
 		r.setUp("S6F23 W <U1 1>")
 		r.wait(time.Second)
 		assert.Empty(t, r.engine.Status().Faults)
+	})
+}
+
+func TestDataIDsAreNotReusedAfterRunsThatCouldStoreNothing(t *testing.T) {
+	withMachine(t, nil, func(r *rig) {
+		r.report(3001)
+		r.setUp("S5F3 W <L <B 0> <U4>>")
+		used := map[string]bool{}
+		for _, mode := range []string{"works", "fails", "fails", "works"} {
+			left := r.store.snapshot()
+			r.stop()
+			r.wait(time.Minute)
+			r.store, left.mode = left, mode
+			r.start()
+			r.connect()
+			for range 3 {
+				require.NoError(t, r.engine.Event(3001))
+				used[sml.Format(r.accept("S6F11 W ...").Body.At(0))] = true
+			}
+		}
+		assert.Len(t, used, 12)
+	})
+}
+
+func TestGoingOfflineDoesNotHideAPurge(t *testing.T) {
+	withMachine(t, nil, func(r *rig) {
+		r.spoolDone()
+		r.linkDown()
+		require.NoError(t, r.engine.Event(3001))
+		r.connect()
+		r.setStore("slow")
+		r.host("S6F23 W <U1 1>")
+		require.NoError(t, r.engine.Operate(gem.SwitchOffline))
+		assert.Equal(t, gem.SpoolPurging, r.engine.Status().Spool)
 	})
 }

@@ -36,9 +36,10 @@ type storage struct {
 	writing bool // a writing call is running
 	closed  bool
 
-	unsaved    []Setting // changes in memory that go with the next commit
-	head, tail Position  // of the spool on disk
-	dataIDEnd  uint32    // the first DATAID that is not reserved
+	unsaved      []Setting // changes in memory that go with the next commit
+	head, tail   Position  // of the spool on disk
+	dataIDEnd    uint32    // the first DATAID that is not reserved
+	dataIDStored uint32    // the same, as far as the disk knows
 
 	timer     timer
 	scheduled bool     // a background commit is coming, and has not yet taken its snapshot
@@ -105,6 +106,9 @@ func (e *Engine) releaseSyncs(failure error) {
 }
 
 func (e *Engine) takeDataID() uint32 {
+	if e.events.nextDataID == e.storage.dataIDStored {
+		e.leapDataIDs()
+	}
 	id := e.events.nextDataID
 	e.events.nextDataID++
 	// The subtraction is right across the wrap from 2^32-1 to 0.
@@ -113,6 +117,15 @@ func (e *Engine) takeDataID() uint32 {
 		e.scheduleCommit()
 	}
 	return id
+}
+
+// leapDataIDs is for when the disk cannot tell which DATAIDs were used. It goes
+// far ahead, and by the clock, so that a later run with the same trouble lands further on.
+func (e *Engine) leapDataIDs() {
+	const far = 1 << 30
+	e.events.nextDataID += far + uint32(time.Now().UnixMilli())%far
+	e.storage.reserveDataIDs(e.events.nextDataID)
+	e.scheduleCommit()
 }
 
 func (s *storage) reserveDataIDs(from uint32) {
@@ -213,7 +226,7 @@ func (e *Engine) commit(amend func(*Commit)) error {
 		return nil
 	}
 	e.spool.dirty = false
-	recovering := s.faults[faultCommit] != nil
+	recovering, dataIDEnd := s.faults[faultCommit] != nil, s.dataIDEnd
 	if err := e.write(faultCommit, func() error { return s.store.Commit(c) }); err != nil {
 		e.spool.dirty = e.spool.dirty || spoolWasDirty
 		e.releaseSyncs(err)
@@ -228,12 +241,10 @@ func (e *Engine) commit(amend func(*Commit)) error {
 		return err
 	}
 	s.unsaved, s.head, s.tail = s.unsaved[unsaved:], c.SpoolHead, tail
-	if recovering && s.timer.pending != nil {
-		// New reports must not sit out the pause after a failure that is over.
-		s.timer.stop()
-		s.scheduled, s.hurried = false, false
+	s.dataIDStored = dataIDEnd
+	if b.markStored(tail); recovering {
+		e.hurryCommit() // which ends the pause after the failure
 	}
-	b.markStored(tail)
 	e.releaseSyncs(nil)
 	e.scheduleCommit()
 	return nil
@@ -281,9 +292,16 @@ func (e *Engine) closeStorage() error {
 func (e *Engine) SetFault(part string, err error) {
 	e.mu.Lock()
 	defer e.unlock()
-	if !e.closed {
-		e.setFault(part, err)
+	if e.closed {
+		return
 	}
+	if was := e.storage.faults[part]; err != nil && (was == nil || was.Error() != err.Error()) {
+		// Damage may have taken the engine's own records.
+		e.storage.reserveDataIDs(e.events.nextDataID)
+		e.spool.dirty = true
+		e.scheduleCommit()
+	}
+	e.setFault(part, err)
 }
 
 func (e *Engine) setFault(part string, err error) {
