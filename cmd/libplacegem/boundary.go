@@ -22,7 +22,7 @@ import (
 // release is set by the linker in release builds.
 var release string
 
-var versionText = sync.OnceValue(func() *C.char { return C.CString(cmp.Or(release, "(devel)")) })
+var versionText = sync.OnceValue(func() *C.char { return C.glue_keep(C.CString(cmp.Or(release, "(devel)"))) })
 
 // errNothing is PLACEGEM_NOTHING, which is no failure and leaves the thread's message alone.
 var errNothing = errors.New("nothing has come")

@@ -34,7 +34,7 @@ linux)
   install -m 755 "$work/shared" "$out/lib/libplacegem.so.1"
   ln -sf libplacegem.so.1 "$out/lib/libplacegem.so"
   # One object, in which Go's own symbols can be local. It also fixes the order of the constructors.
-  tool ld -r --whole-archive "$work/go.a" -o "$work/placegem.o"
+  tool ld -r -d --whole-archive "$work/go.a" -o "$work/placegem.o"
   tool objcopy --strip-debug --keep-global-symbols="$work/names" "$work/placegem.o"
   rm -f "$out/lib/libplacegem.a"
   tool ar rcsD "$out/lib/libplacegem.a" "$work/placegem.o"

@@ -56,6 +56,13 @@ const char *glue_error(void)
     return message ? message : "";
 }
 
+/* A leak checker does not search Go's memory, so what lasts for good is known here too. */
+char *glue_keep(char *version)
+{
+    static char *volatile kept;
+    return kept = version;
+}
+
 void glue_request(placegem_request_fn fn, uintptr_t user, uintptr_t gem, const placegem_request *request)
 {
     fn((void *)user, (placegem *)gem, request);

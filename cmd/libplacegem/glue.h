@@ -35,6 +35,7 @@ typedef const placegem_value const_value;
 /* glue.c */
 void glue_set_error(const char *text, size_t length);
 const char *glue_error(void);
+char *glue_keep(char *version);
 uintptr_t glue_thread(void);
 void glue_request(placegem_request_fn fn, uintptr_t user, uintptr_t gem, const placegem_request *request);
 void glue_log(placegem_log_fn fn, uintptr_t user, int32_t level, const char *line);

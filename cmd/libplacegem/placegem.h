@@ -606,7 +606,7 @@ placegem_result placegem_find(placegem *gem, int32_t kind, const char *name, uin
 placegem_result placegem_declared(placegem *gem, int32_t kind, const placegem_ids **ids);
 placegem_result placegem_describe(placegem *gem, int32_t kind, uint32_t id, const placegem_declaration **declaration);
 
-typedef struct placegem_group { placegem_ids members; uint32_t id; } placegem_group;
+typedef struct placegem_group { placegem_ids members; uint32_t id, reserved; } placegem_group;
 typedef struct placegem_limit { placegem_value upper, lower; uint32_t variable, id; } placegem_limit;
 typedef struct placegem_trace { int64_t period_ms; placegem_ids variables; uint32_t id, taken, total, group_size; } placegem_trace;
 typedef struct placegem_setup {
