@@ -9,7 +9,6 @@ import (
 	"github.com/stretchr/testify/require"
 
 	"github.com/placegem/placegem/board/boardtest"
-	"github.com/placegem/placegem/board/link"
 	"github.com/placegem/placegem/gem"
 	"github.com/placegem/placegem/secs"
 	"github.com/placegem/placegem/secs/sml"
@@ -31,7 +30,7 @@ func BenchmarkPipelinedEvents(b *testing.B) {
 		model.Variables = append(model.Variables, gem.Variable{ID: id, Name: fmt.Sprint("V", i), Class: gem.DataVariable, Format: sample.format})
 		values = append(values, fmt.Sprintf(`"%d":%s`, id, sample.json))
 	}
-	m := startOnTCP(b, link.Config{}, boardtest.Options{Model: model})
+	m := startOnTCP(b, boardtest.Options{Model: model})
 	disable, _ := sml.ParseMessage(`S2F37 W <L <BOOLEAN false> <L>>`)
 	_, err := m.host.Request(b.Context(), disable)
 	require.NoError(b, err)

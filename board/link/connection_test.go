@@ -36,7 +36,7 @@ func TestAFirstLineThatIsNoObjectClosesTheConnection(t *testing.T) {
 }
 
 func TestLinesAsPeopleSendThem(t *testing.T) {
-	m := startOnTCP(t, link.Config{}, options())
+	m := startOnTCP(t, options())
 	s := m.connect()
 	for _, c := range []byte("\uFEFF\r\n \n{\"seq\":1,\"op\":\"sync\"}\r\n\r\n\t{ \"\\u006fp\" : \"sync\" , \"seq\" : \"b\" } \n" +
 		"\uFEFF" + `{"seq":18446744073709551616,"op":"sync"}`) {
@@ -52,7 +52,7 @@ func TestLinesAsPeopleSendThem(t *testing.T) {
 
 func TestPipelinedRequestsKeepTheirOrder(t *testing.T) {
 	const count = 3000
-	m := startOnTCP(t, link.Config{}, options())
+	m := startOnTCP(t, options())
 	m.host.Events()
 	s := m.connect()
 	var lines []string
@@ -81,14 +81,17 @@ func TestTheLineLimit(t *testing.T) {
 		return start + strings.Repeat("x", length-len(start)-len(end)) + end
 	}
 	for _, limit := range []int{100, 64<<10 - 1, 1 << 20} {
-		inBubble(t, link.Config{MaxLine: limit % (1 << 20)}, func(_ *testing.T, m *machine) {
+		inBubble(t, link.Config{MaxLine: limit % (1 << 20)}, func(t *testing.T, m *machine) {
 			s := m.connect()
 			s.does(line(limit) + "\r")
 			for _, length := range []int{limit + 1, 3 << 20} {
 				s.send(line(length))
 				s.gets(fmt.Sprintf(`{"seq":7,"ok":false,"error":"the line is too long: the limit is %d bytes","code":"too-long"}`, limit))
 			}
-			s.does(`{"op":"sync"}`)
+			_, err := io.WriteString(s.conn, line(2<<20))
+			require.NoError(t, err)
+			s.gets(`{"seq":7,"ok":false,"error":"...","code":"too-long"}`) // before the line has ended
+			s.does("the rest\n" + `{"op":"sync"}`)
 
 			s = m.connect()
 			s.isRefused(line(limit+1), "too-long", "limit")
@@ -195,7 +198,7 @@ func TestRequestsBehindAWaitingOneAreBounded(t *testing.T) {
 }
 
 func TestCloseEndsConnectionsAndFreesTheAddress(t *testing.T) {
-	m := startOnTCP(t, link.Config{}, options())
+	m := startOnTCP(t, options())
 	s, address := m.connect(), m.adapter.Addr().String()
 	s.does(`{"op":"sync"}`)
 	_, err := link.Listen(link.Config{Address: address})

@@ -98,9 +98,8 @@ func start(t testing.TB, c link.Config, o boardtest.Options, as func(*link.Adapt
 
 func plain(a *link.Adapter) board.Adapter { return a }
 
-func startOnTCP(t testing.TB, c link.Config, o boardtest.Options) *machine {
-	c.Address = "127.0.0.1:0"
-	m := start(t, c, o, plain)
+func startOnTCP(t testing.TB, o boardtest.Options) *machine {
+	m := start(t, link.Config{Address: "127.0.0.1:0"}, o, plain)
 	m.dial = func() net.Conn {
 		conn, err := net.Dial("tcp", m.adapter.Addr().String())
 		require.NoError(t, err)

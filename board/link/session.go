@@ -1,8 +1,6 @@
 package link
 
 import (
-	"bufio"
-	"bytes"
 	"context"
 	"crypto/sha256"
 	"crypto/subtle"
@@ -10,7 +8,6 @@ import (
 	"fmt"
 	"io"
 	"net"
-	"strings"
 	"sync"
 	"sync/atomic"
 	"time"
@@ -26,8 +23,6 @@ const (
 	roleStation
 	roleSide // it has said that it takes no commands
 )
-
-const byteOrderMark = "\uFEFF"
 
 // session is one connection. Its reader carries out what cannot wait, and hands
 // the rest to the backlog, so that it is always free to read an answer.
@@ -98,7 +93,7 @@ func (s *session) Read(p []byte) (int, error) {
 }
 
 func (s *session) read() error {
-	lines, r := bufio.NewReaderSize(s, 64<<10), &request{session: s}
+	lines, r := newLineReader(s), &request{session: s}
 	if err := s.greet(lines, r); err != nil {
 		if errors.Is(err, io.EOF) {
 			return nil
@@ -106,7 +101,7 @@ func (s *session) read() error {
 		return err
 	}
 	for {
-		line, cut, err := readLine(lines, s.adapter.config.MaxLine)
+		line, cut, err := lines.next(s.adapter.config.MaxLine)
 		if line != "" && (err == nil || errors.Is(err, io.EOF)) {
 			r.parse(line, cut)
 			s.serve(r)
@@ -119,27 +114,17 @@ func (s *session) read() error {
 	}
 }
 
-var errNotJSON = errors.New("its first line is not a JSON object")
-
 // greet serves the first line, or returns why the connection must end.
-func (s *session) greet(lines *bufio.Reader, r *request) error {
+func (s *session) greet(lines *lineReader, r *request) error {
 	token, limit := s.adapter.config.Token, s.adapter.config.MaxLine
 	if token != "" {
 		limit = maxHello
 		_ = s.conn.SetReadDeadline(time.Now().Add(helloTime))
 	}
-	for {
-		c, _, err := lines.ReadRune()
-		if err != nil {
-			return err
-		} else if c == '{' {
-			break
-		} else if !strings.ContainsRune(" \t\r\n"+byteOrderMark, c) {
-			return errNotJSON
-		}
+	if err := lines.awaitObject(); err != nil {
+		return err
 	}
-	_ = lines.UnreadRune()
-	line, cut, err := readLine(lines, limit)
+	line, cut, err := lines.next(limit)
 	if err != nil && !errors.Is(err, io.EOF) {
 		return err
 	}
@@ -167,27 +152,6 @@ func (s *session) greet(lines *bufio.Reader, r *request) error {
 func sameToken(a, b string) bool {
 	x, y := sha256.Sum256([]byte(a)), sha256.Sum256([]byte(b))
 	return subtle.ConstantTimeCompare(x[:], y[:]) == 1
-}
-
-// readLine returns the next line without the space around it. Of one that is
-// longer than limit it returns the start, which may hold its seq, and drops the rest.
-func readLine(lines *bufio.Reader, limit int) (line string, cut bool, err error) {
-	data, err := lines.ReadSlice('\n')
-	if errors.Is(err, bufio.ErrBufferFull) {
-		data = bytes.Clone(data)
-		for errors.Is(err, bufio.ErrBufferFull) {
-			var more []byte
-			if more, err = lines.ReadSlice('\n'); len(data)-len("\r\n") <= limit {
-				data = append(data, more...)
-			}
-		}
-	}
-	data = bytes.TrimSuffix(bytes.TrimSuffix(data, []byte("\n")), []byte("\r"))
-	if cut = len(data) > limit; cut {
-		const start = 256
-		return string(data[:min(limit, start)]), true, err
-	}
-	return string(bytes.Trim(bytes.TrimPrefix(data, []byte(byteOrderMark)), " \t\r")), false, err
 }
 
 // serve deals with a parsed line on the reader's goroutine.
