@@ -158,9 +158,12 @@ func TestTrace(t *testing.T) {
 		_, err = time.Parse("20060102150405", stamp)
 		b.ok(err)
 
-		// Trace 2 would report before trace 3, had it not been cancelled. Trace 3 replaces itself, in the legacy array form.
-		b.ask(`S2F23 W <L <U4 2> <A "000001"> <U4 9> <U4 1> <L <U4 612007>>>`, `S2F24 <B 0x00>`)
-		b.ask(`S2F23 W <L <U4 2> <A "000001"> <U4 0> <U4 1> <L <U4 612007>>>`, `S2F24 <B 0x00>`)
+		b.ask(`S2F23 W <L <U4 2> <A "010000"> <U4 9> <U4 1> <L <U4 612007>>>`, `S2F24 <B 0x00>`)
+		assert.Len(b, b.stack.Setup().Traces, 1)
+		b.ask(`S2F23 W <L <U4 2> <A "010000"> <U4 0> <U4 1> <L <U4 612007>>>`, `S2F24 <B 0x00>`)
+		assert.Empty(b, b.stack.Setup().Traces)
+
+		// Trace 3 is replaced, in the legacy array form.
 		b.ask(`S2F23 W <L <U4 3> <A "010000"> <U4 1> <U4 1> <L <U4 612007>>>`, `S2F24 <B 0x00>`)
 		b.setConstant(waitS6, `<U1 0>`)
 		b.ask(`S2F23 W <L <U4 3> <A "000001"> <U4 1> <U4 1> <U4 912002 612007>>`, `S2F24 <B 0x00>`)

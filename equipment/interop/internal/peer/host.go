@@ -10,6 +10,7 @@ package peer
 import (
 	"cmp"
 	"context"
+	"errors"
 	"fmt"
 	"net"
 	"strconv"
@@ -144,7 +145,11 @@ func (h *Host) Establish(ctx context.Context) error {
 			return err
 		}
 		err := h.Expect(ctx, `S1F13 W <L>`, `S1F14 <L <B 0x00> ...`)
-		if err == nil || !hsms.IsTransient(err) || ctx.Err() != nil {
+		// A passive go-secs counts itself selected before it has written
+		// Select.rsp. An S1F13 that overtakes that is rightly rejected.
+		rejection, rejected := errors.AsType[*hsms.RejectError](err)
+		early := rejected && rejection.Reason == hsms.RejectNotSelected
+		if err == nil || !early && !hsms.IsTransient(err) || ctx.Err() != nil {
 			return err
 		}
 	}
