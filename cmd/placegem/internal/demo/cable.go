@@ -9,15 +9,16 @@ import (
 
 // cable is the host's way to the machine. Cutting it ends the connection without a word of HSMS.
 type cable struct {
-	mu   sync.Mutex
-	to   net.Addr // nil while it is cut
-	conn net.Conn
+	mu      sync.Mutex
+	to      net.Addr // nil while it is cut
+	conn    net.Conn
+	capture *capture // or nil
 }
 
-func (c *cable) plug(to net.Addr) {
+func (c *cable) plug(to net.Addr, capture *capture) {
 	c.mu.Lock()
 	defer c.mu.Unlock()
-	c.to = to
+	c.to, c.capture = to, capture
 }
 
 func (c *cable) cut() {
@@ -35,5 +36,8 @@ func (c *cable) dial(ctx context.Context, _ string) (_ net.Conn, err error) {
 		return nil, errors.New("the cable is cut")
 	}
 	c.conn, err = new(net.Dialer).DialContext(ctx, "tcp", c.to.String())
+	if err == nil && c.capture != nil {
+		c.conn = c.capture.wrap(c.conn)
+	}
 	return c.conn, err
 }

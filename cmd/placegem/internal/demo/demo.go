@@ -28,12 +28,15 @@ const programName = "CONTROLLER-TOP"
 type Options struct {
 	// Listen is the machine's address. The default is a free loopback port.
 	Listen string
+	// Capture, if not nil, gets the traffic as a pcap file.
+	Capture io.Writer
 }
 
 type demo struct {
-	out  io.Writer
-	dir  string
-	host *observer
+	out     io.Writer
+	dir     string
+	host    *observer
+	capture *capture // or nil
 
 	listen    string
 	machine   *mock.Machine
@@ -47,6 +50,9 @@ func Run(ctx context.Context, out io.Writer, options Options) (err error) {
 	ctx, cancel := context.WithTimeout(ctx, timeLimit)
 	defer cancel()
 	d := &demo{out: out, listen: cmp.Or(options.Listen, "127.0.0.1:0")}
+	if options.Capture != nil {
+		d.capture = newCapture(options.Capture)
+	}
 	if d.dir, err = os.MkdirTemp("", "placegem-demo-"); err != nil {
 		return err
 	}
@@ -72,6 +78,9 @@ func (d *demo) cleanUp() error {
 	}
 	if d.host != nil {
 		errs = append(errs, d.host.client.Close())
+	}
+	if d.capture != nil {
+		errs = append(errs, d.capture.err)
 	}
 	return errors.Join(append(errs, os.RemoveAll(d.dir))...)
 }
@@ -101,7 +110,7 @@ func (d *demo) connect(ctx context.Context) (err error) {
 	if d.host, err = newObserver(d.out, d.equipment.Stack().Catalog()); err != nil {
 		return err
 	}
-	d.host.cable.plug(d.equipment.Addr())
+	d.host.cable.plug(d.equipment.Addr(), d.capture)
 	return d.host.setUp(ctx)
 }
 
@@ -151,7 +160,7 @@ func (d *demo) restart(ctx context.Context) error {
 
 func (d *demo) readSpool(ctx context.Context) error {
 	d.say("The link is back. The host asks for the spool.")
-	d.host.cable.plug(d.equipment.Addr())
+	d.host.cable.plug(d.equipment.Addr(), d.capture)
 	return d.host.readSpool(ctx)
 }
 
