@@ -13,7 +13,7 @@ import (
 
 const (
 	extensionMark = "†"
-	extensionNote = " An id with " + extensionMark + " is an extension: no SIPLACE manual gives it."
+	extensionNote = " An id with " + extensionMark + " is an extension: it is placegem's own, not from a SIPLACE manual."
 )
 
 func idText[ID ~uint32](id ID, extension bool) text {
@@ -66,6 +66,33 @@ func statedDefault(v gem.Variable) secs.Item {
 	return v.Default
 }
 
+// labelled returns a short sentence, or nothing if there is no value.
+func labelled(label string, value text) text {
+	if value.String() == "" {
+		return nil
+	}
+	return join(plain(label+": "), value, plain("."))
+}
+
+// variableCells returns the range, the default and the description. Few but the constants
+// have the first two, so for the others they go into the description, and their columns drop out.
+func variableCells(v gem.Variable) []text {
+	values, first := plain(rangeOf(v.Min, v.Max, v.Allowed)), plain(bare(statedDefault(v)))
+	description := separated(" ", sentence(v.Description), labelled("Units", plain(v.Units)))
+	if v.Class == gem.Constant {
+		return []text{values, first, description}
+	}
+	return []text{nil, nil, separated(" ", description, labelled("Range", values), labelled("Default", first))}
+}
+
+// sentence ends a description with a full stop, so that more can follow.
+func sentence(description string) text {
+	if description == "" || strings.ContainsAny(description[len(description)-1:], ".!?") {
+		return plain(description)
+	}
+	return plain(description + ".")
+}
+
 func (m *Manual) variables(p *page) {
 	m.say(p, "The three classes share one range of ids. S1F3, S2F13, a report and a trace each take variables of any class. "+
 		"`A[20]` is a text of at most 20 characters."+extensionNote)
@@ -77,7 +104,7 @@ func (m *Manual) variables(p *page) {
 		{gem.DataVariable, "Data variables", "VID", "Valid in the reports of the events that list them. At other times they keep their last value."},
 		{gem.Constant, "Equipment constants", "ECID", "Set with S2F15, or by the operator. They are stored, so the default holds only until the first change."},
 	} {
-		t := newTable(class.id, "Name", "Format", "Range", "Default", "Units", "Description")
+		t := newTable(class.id, "Name", "Format", "Range", "Default", "Description")
 		for _, v := range m.model.Variables {
 			if v.Class != class.Class {
 				continue
@@ -86,8 +113,7 @@ func (m *Manual) variables(p *page) {
 			if i := slices.IndexFunc(records, func(r record) bool { return m.hasRecord(v, r) }); i >= 0 {
 				format = link(records[i].anchor(), "L, record")
 			}
-			t.add(variableAnchor(v.ID), idText(v.ID, v.Extension), plain(v.Name), format,
-				plain(rangeOf(v.Min, v.Max, v.Allowed)), plain(bare(statedDefault(v))), plain(v.Units), plain(v.Description))
+			t.add(variableAnchor(v.ID), append([]text{idText(v.ID, v.Extension), plain(v.Name), format}, variableCells(v)...)...)
 		}
 		p.section(anchor("class-"+class.String()), class.title)
 		m.say(p, class.intro)
@@ -116,14 +142,14 @@ func (m *Manual) events(p *page) {
 	header := []string{"CEID", "Name", "Description", "Variables"}
 	general, alarms := newTable(header...), newTable(header...)
 	for _, e := range m.model.Events {
-		description, t := plain(e.Description), general
+		description, variables, t := sentence(e.Description), separated(", ", each(e.Variables, m.variable)...), general
 		if e.Gate != 0 {
 			description = separated(" ", description, join(plain("Not sent while "), m.variable(e.Gate), plain(" is 0 or false.")))
 		}
 		if ofAlarm[e.ID] {
-			t = alarms
+			description, variables, t = separated(" ", description, labelled("Variables", variables)), nil, alarms
 		}
-		t.add(eventAnchor(e.ID), idText(e.ID, e.Extension), plain(e.Name), description, separated(", ", each(e.Variables, m.variable)...))
+		t.add(eventAnchor(e.ID), idText(e.ID, e.Extension), plain(e.Name), description, variables)
 	}
 	p.add(general)
 	if len(alarms.rows) > 0 {

@@ -68,7 +68,7 @@ func (d diagram) box(name string) image.Rectangle {
 
 // route keeps to the right, so that the ways there and back lie side by side. It goes over a state that is in the way.
 func (d diagram) route(from, to image.Rectangle) []image.Point {
-	const aside, above = 13, 22
+	const aside, above = 15, 22
 	x := (max(from.Min.X, to.Min.X) + min(from.Max.X, to.Max.X)) / 2
 	y := (max(from.Min.Y, to.Min.Y) + min(from.Max.Y, to.Max.Y)) / 2
 	var way []image.Point

@@ -1,8 +1,9 @@
 package manual
 
 import (
-	"regexp"
 	"strings"
+	"unicode"
+	"unicode/utf8"
 )
 
 // Markdown returns the manual as GitHub-flavoured Markdown, without the diagrams.
@@ -24,21 +25,22 @@ func (m *Manual) Markdown() string {
 	return b.String()
 }
 
-// markdownSyntax finds what could be taken for markup or for an address. Its
-// first choice passes over underscores inside a word, which are neither.
-var markdownSyntax = regexp.MustCompile("(?i)[a-z0-9]_[a-z0-9](?:_[a-z0-9])*|[\\\\`*_\\[\\]<>|&~#$@]|:/|ww\\.")
-
+// escapeMarkdown disarms what could be taken for markup or for a web address. An underscore inside a word is neither.
 func escapeMarkdown(s string) string {
-	return markdownSyntax.ReplaceAllStringFunc(s, func(found string) string {
-		switch {
-		case len(found) <= 2:
-			return `\` + found
-		case strings.HasSuffix(found, "."):
-			return found[:2] + `\.`
-		default:
-			return found
+	inWord := func(i int) bool {
+		return i >= 0 && i < len(s) && s[i] < utf8.RuneSelf && (unicode.IsLetter(rune(s[i])) || unicode.IsDigit(rune(s[i])))
+	}
+	var b strings.Builder
+	for i, r := range s {
+		if strings.ContainsRune("\\`*[]<>|&~#$@", r) ||
+			r == '_' && (!inWord(i-1) || !inWord(i+1)) ||
+			r == ':' && strings.HasPrefix(s[i:], "://") ||
+			r == '.' && strings.EqualFold(s[max(i-3, 0):i], "www") {
+			b.WriteByte('\\')
 		}
-	})
+		b.WriteRune(r)
+	}
+	return b.String()
 }
 
 func (t text) inMarkdown() string {

@@ -12,7 +12,7 @@ type stateModel struct {
 	transitions  []transition
 }
 
-// transition is a row of a state model. Its events are names, with spaces between them, in the order in which they are raised.
+// transition is a row of a state model. Its events are names, with spaces between them, in the order in which they are raised, or a choice with "or".
 type transition struct{ from, cause, to, events string }
 
 const startUp = "(start-up)"
@@ -23,8 +23,10 @@ func (m *Manual) states(p *page) {
 		m.say(p, s.intro)
 		t := newTable("No.", "From", "When", "To", "Events")
 		for i, step := range s.transitions {
-			t.add("", plain(fmt.Sprint(i+1)), plain(step.from), m.prose(step.cause), plain(step.to),
-				separated(", ", each(strings.Fields(step.events), m.named)...))
+			choices := each(strings.Split(step.events, " or "), func(names string) text {
+				return separated(", ", each(strings.Fields(names), m.named)...)
+			})
+			t.add("", plain(fmt.Sprint(i+1)), plain(step.from), m.prose(step.cause), plain(step.to), separated(" or ", choices...))
 		}
 		p.add(entry{diagram(s), t})
 	}
@@ -38,7 +40,7 @@ func communicationModel() stateModel {
 		boxes: []box{stateBox(disabled, 0, 36), groupBox(enabled, 240, 0, 700, 112), stateBox(waiting, 270, 36), stateBox(communicating, 525, 36)},
 		transitions: []transition{
 			{startUp, "{INITCOMMSTATE} is 0", disabled, ""},
-			{startUp, "it is 1", waiting, ""},
+			{startUp, "INITCOMMSTATE is 1", waiting, ""},
 			{disabled, "the operator enables communication", waiting, ""},
 			{enabled, "the operator disables it", disabled, ""},
 			{waiting, "the host accepts the machine's connect request", communicating, ""},
@@ -54,23 +56,24 @@ func controlModel() stateModel {
 		equipment, attempt, host = "Equipment Off-Line", "Attempt On-Line", "Host Off-Line"
 		online, local, remote    = "On-Line", "Local", "Remote"
 		toLocal, toRemote, off   = "GemControlStateLOCAL", "GemControlStateREMOTE", "GemEquipmentOFFLINE"
+		either                   = toLocal + " or " + toRemote
 	)
 	return stateModel{
 		title: "Control",
 		intro: "{CONTROLSTATE} is 1 Equipment Off-Line, 2 Attempt On-Line, 3 Host Off-Line, 4 Local or 5 Remote. " +
-			"On-Line is entered in the substate that {ONLINESUBSTATE} names, with the event of transition 9 or 10. Off-line, nothing is reported or spooled.",
+			"On-Line is entered in the substate that {ONLINESUBSTATE} names. Off-line, nothing is reported or spooled.",
 		boxes: []box{
 			groupBox("Off-Line", 0, 0, 700, 126), stateBox(equipment, 25, 54), stateBox(attempt, 275, 54), stateBox(host, 525, 54),
 			groupBox(online, 0, 190, 700, 286), stateBox(local, 150, 210), stateBox(remote, 400, 210),
 		},
 		transitions: []transition{
 			{startUp, "{INITCONTROLSTATE} is 1; {OFFLINESUBSTATE} names the substate", "Off-Line", ""},
-			{startUp, "it is 2", online, ""},
+			{startUp, "INITCONTROLSTATE is 2", online, either},
 			{equipment, "the operator switches on-line; the machine sends S1F1", attempt, ""},
-			{attempt, "the host replies with S1F2", online, ""},
-			{attempt, "it does not, and {ONLINEFAILED} is 1", equipment, ""},
-			{attempt, "it does not, and ONLINEFAILED is 3", host, ""},
-			{host, "the host sends S1F17", online, ""},
+			{attempt, "the host replies with S1F2", online, either},
+			{attempt, "no S1F2 comes, and {ONLINEFAILED} is 1", equipment, ""},
+			{attempt, "no S1F2 comes, and ONLINEFAILED is 3", host, ""},
+			{host, "the host sends S1F17", online, either},
 			{host, "the operator switches off-line", equipment, ""},
 			{local, "the operator switches to Remote", remote, toRemote},
 			{remote, "the operator switches to Local", local, toLocal},
