@@ -68,7 +68,7 @@ func (c Config) Validate() error {
 
 func (c Config) checkOptions() error {
 	var errs []error
-	if _, err := c.Profile.MarshalText(); err != nil {
+	if err := new(siplace.Profile).UnmarshalText([]byte(c.Profile.String())); err != nil {
 		errs = append(errs, err)
 	}
 	if p := c.Programs; p.MaxPrograms < 0 || p.MaxProgramBytes < 0 || p.MaxTotalBytes < 0 || p.Rescan < 0 || p.Settle < 0 {

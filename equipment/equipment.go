@@ -24,7 +24,7 @@ import (
 // programsDir is the program library's place in the data directory.
 const programsDir = "programs"
 
-// adapterGrace is how long Close waits for the adapter's Run to return.
+// adapterGrace is how long Close waits for the adapter's Run to return, and for a tap.
 const adapterGrace = 3 * time.Second
 
 // Equipment is a running machine. Its methods may be called from any goroutine.
@@ -82,9 +82,22 @@ func Open(c Config, adapter board.Adapter) (_ *Equipment, err error) {
 		return nil, errors.Join(err, engine.Close())
 	}
 	// The engine closes before the link, so that a host can still take what is queued.
-	e.closers = append(e.closers, e.endpoint.Close, engine.Close)
+	e.closers = append(e.closers, func() error { return e.closeLink(c.logger()) }, engine.Close)
 	e.start(adapter, c.logger())
 	return e, nil
+}
+
+// closeLink does not wait for a tap or log handler that is stuck, or is the very caller of Close.
+func (e *Equipment) closeLink(logger *slog.Logger) error {
+	closed := make(chan error, 1)
+	go func() { closed <- e.endpoint.Close() }()
+	select {
+	case err := <-closed:
+		return err
+	case <-time.After(adapterGrace):
+		go logger.Warn("closing although a tap or the log still holds the link", "waited", adapterGrace)
+		return nil
+	}
 }
 
 // closeLast closes a listener that no endpoint has taken over. A second Close of it is harmless.
@@ -156,10 +169,14 @@ func (e *Equipment) start(adapter board.Adapter, logger *slog.Logger) {
 	ctx, cancel := context.WithCancel(context.Background())
 	go func() {
 		defer close(e.done)
+		returned := false
 		defer func() {
 			if cause := recover(); cause != nil {
 				e.runErr = fmt.Errorf("the adapter panicked: %v", cause)
 				logger.Error("the adapter panicked", "panic", fmt.Sprint(cause), "stack", string(debug.Stack()))
+			} else if !returned {
+				e.runErr = errors.New("the adapter ended its goroutine")
+				logger.Error("the adapter failed", "cause", e.runErr)
 			}
 		}()
 		if adapter == nil {
@@ -168,6 +185,7 @@ func (e *Equipment) start(adapter board.Adapter, logger *slog.Logger) {
 			e.runErr = err
 			logger.Error("the adapter failed", "cause", err)
 		}
+		returned = true
 	}()
 	e.closers = append(e.closers, func() error {
 		cancel()
