@@ -259,7 +259,7 @@ func (w *world) pollSpool() {
 	count := int(s.Counts.Overwritten - m.overwritten)
 	if m.overwritten = s.Counts.Overwritten; count > 0 && !w.setup.on(siplace.OverwriteSpool.ID()) {
 		w.fail("gap", "%d messages are overwritten against the host's policy", count)
-	} else if count > 0 && s.Spool != gem.SpoolTransmitting && s.Spool != gem.SpoolInactive && !w.spoolIsFull() {
+	} else if count > 0 && m.states.Spool != gem.SpoolTransmitting && s.Spool == gem.SpoolWaiting && !w.spoolIsFull() {
 		w.fail("gap", "%d messages are overwritten, yet the spool has only %d", count, s.Spooled)
 	}
 	owed := slices.DeleteFunc(slices.Clone(l.pending), func(r *report) bool { return !r.owed || !r.selected })
