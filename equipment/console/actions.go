@@ -5,6 +5,7 @@ import (
 	"encoding/json"
 	"errors"
 	"fmt"
+	"io"
 	"mime"
 	"net/http"
 	"slices"
@@ -38,7 +39,11 @@ func (c *Console) serveAction(w http.ResponseWriter, r *http.Request) error {
 	control := http.NewResponseController(w)
 	_ = control.SetReadDeadline(time.Now().Add(readTimeout)) // not every ResponseWriter has deadlines
 	var a action
-	if err := json.NewDecoder(http.MaxBytesReader(w, r.Body, maxActionBytes)).Decode(&a); err != nil {
+	body, err := io.ReadAll(http.MaxBytesReader(w, r.Body, maxActionBytes))
+	if err == nil {
+		err = json.Unmarshal(body, &a)
+	}
+	if err != nil {
 		return refuse(http.StatusBadRequest, "an action is a JSON object of at most %d bytes: %w", maxActionBytes, err)
 	}
 	_ = control.SetReadDeadline(time.Time{}) // or it would end the request's context while the host is awaited

@@ -67,7 +67,7 @@ func (m *machine) setup(q url.Values) (setupView, error) {
 		})
 	case "traces":
 		v.page = tableOf(q, s.Traces, func(t gem.Trace) []string {
-			return []string{decimal(t.ID), t.Period.String(), fmt.Sprintf("%d of %d", t.Taken, t.Total), decimal(t.GroupSize), listed(t.Variables, m.variableName)}
+			return []string{decimal(t.ID), fmt.Sprintf("%g s", t.Period.Seconds()), fmt.Sprintf("%d of %d", t.Taken, t.Total), decimal(t.GroupSize), listed(t.Variables, m.variableName)}
 		})
 	case "limits":
 		v.page = tableOf(q, slices.Sorted(maps.Keys(s.Limits)), func(id gem.VariableID) []string {

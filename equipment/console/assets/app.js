@@ -35,6 +35,7 @@ function follow() {
   let view = Object.hasOwn(views, name) ? views[name] : overview;
   if (state.status && view.offered && !view.offered(state.status)) view = overview;
   if (machine === state.machine && view === state.view) return;
+  if (state.toast?.tone === 'good') state.toast = null;
   Object.assign(state, { machine, view, params: { ...view.params }, data: null, error: '', dialog: null });
   hooks.refresh();
 }

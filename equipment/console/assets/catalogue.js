@@ -94,7 +94,7 @@ export const variables = {
 const setupTables = {
   reports: [[['Report', 'number'], ['Variables', 'wrap'], ['Linked to', 'wrap third']], 'The host has defined no report. It does so with S2F33.'],
   links: [[['Id', 'number'], ['Event', 'wrap'], ['Reports', 'wrap'], ['State', 'narrow']], 'The host has linked no report to an event. It does so with S2F35.'],
-  traces: [[['Trace', 'number'], ['Period'], ['Samples'], ['Group', 'number'], ['Variables', 'wrap']], 'No trace is running. The host starts one with S2F23.'],
+  traces: [[['Trace', 'number'], ['Period'], ['Samples'], ['Group size', 'number'], ['Variables', 'wrap']], 'No trace is running. The host starts one with S2F23.'],
   limits: [[['Id', 'number'], ['Variable', 'wrap'], ['Value'], ['Deadbands', 'wrap']], 'The host has set no limits. It does so with S2F45.'],
   spooling: [[['Stream', 'number'], ['Spooled', 'wrap']], 'Nothing is selected for spooling, so reports are discarded while no host is there. The host selects with S2F43.'],
 };

@@ -24,7 +24,7 @@ function highlighted(sml) {
 }
 
 function detail(messages) {
-  if (!messages) return empty('Choose a message to read it, and its reply, in SML.');
+  if (!messages) return empty('Choose a message to read its SML.');
   if (typeof messages === 'string') return empty(messages);
   return messages.map((m) => h('article',
     h('h3', m.title),
@@ -65,7 +65,7 @@ export const messages = {
         tabindex: x === stop ? 0 : -1, onclick: () => hold({ serial: x.serial }), onkeydown,
         cells: [
           [x.time, h('span.description', x.fromHost ? '← from host' : '→ to host')],
-          [h('span.name', h('strong', x.name), ` ${x.title}`), h('span.description', x.refused && x.verdict ? x.verdict : x.gist)],
+          [h('span.name', h('strong', x.name), ` ${x.title}`), h('span.description', [x.gist, x.refused && x.verdict].filter(Boolean).join(' – '))],
           outcome(x),
         ],
       }), live ? 'No message has passed since the program started.' : 'The log holds nothing from before the pause. Press Live.', hold),

@@ -21,6 +21,9 @@ const conveyor = (sections, i) => h('ol.conveyor', { 'aria-label': `Conveyor ${i
     h('h3', sentence(s.name)),
     h('div.belt', s.fault && badge('bad', 'Fault'), s.full ? pcb(s) : !s.fault && h('span.note', 'Empty')))));
 
+// So many errors fill a bar at least, or a single one would look alarming.
+const fullBar = 10;
+
 export const production = {
   title: 'Production',
   load: ({ from }) => get('production', { from }),
@@ -32,7 +35,7 @@ export const production = {
     card('Pick-up errors by feeder', h('span.note', 'Since the last change of program'),
       paged(data.feeders,
         [['Location', 'number'], ['Feeder'], ['Component', 'wrap'], ['Vacuum', 'number'], ['Optical', 'number'], ['Total', 'number'], ['', 'bar']],
-        (f) => ({ cells: [f.location, f.place, f.component, f.vacuum, f.optical, h('strong', f.vacuum + f.optical), meter((f.vacuum + f.optical) / data.worst, 'interrupted')] }),
+        (f) => ({ cells: [f.location, f.place, f.component, f.vacuum, f.optical, h('strong', f.vacuum + f.optical), meter((f.vacuum + f.optical) / Math.max(data.worst, fullBar), 'interrupted')] }),
         data.counted ? `No errors at any of ${count(data.counted)} feeders.` : 'The machine has reported no pick-ups.')),
   ],
 };

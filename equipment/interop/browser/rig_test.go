@@ -241,7 +241,8 @@ func (p *tab) fill(selector, text string) {
 // inspect checks the layout in both sizes, and saves the pictures if asked to.
 func (p *tab) inspect(name string) {
 	p.t.Helper()
-	for _, size := range [][2]int{{1920, 1080}, {1024, 768}} {
+	defer p.resize(1024, 768)
+	for _, size := range [][2]int{{1024, 768}, {1920, 1080}} {
 		p.resize(size[0], size[1])
 		assert.Empty(p.t, p.eval(`() => {
 			const all = (selector) => [...document.querySelectorAll(selector)];

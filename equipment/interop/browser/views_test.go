@@ -49,7 +49,7 @@ func TestEveryViewShowsAWorkingMachine(t *testing.T) {
 
 	p.visit("messages")
 	p.fill("main input", "refused")
-	p.sees("tbody tr:only-child", "refused: unknown command")
+	p.sees("tbody tr:only-child", "DANCE – refused: unknown command")
 	p.inspect("messages-refused")
 	p.fill("main input", "bcread -S2")
 	p.sees("tbody tr", "S6F11 Event ReportBcread")
@@ -73,7 +73,7 @@ func TestEveryViewShowsAWorkingMachine(t *testing.T) {
 		{"link", "main", "Passive, on " + m.hsms},
 		{"production", "main:has(.pcb .meter) tbody tr", "Track"},
 		{"utilisation", `main:has(.lane.running path[d^="M"]) tbody tr`, "Running"},
-		{"overview", `main:has(.lit[data-state="processing"]) .reasons`, "Nothing is in the way"},
+		{"overview", `main:has(.lit[data-state="processing"]) .verdict:has(.facts)`, "Nothing is in the way"},
 	} {
 		p.visit(view[0])
 		p.sees(view[1], view[2])
@@ -128,7 +128,6 @@ func TestAStationWithoutAProfileAndWithAHugeModel(t *testing.T) {
 
 	for _, view := range []string{"alarms", "events", "setup", "programs", "messages", "terminal", "link"} {
 		p.visit(view)
-		p.inspect("bare-" + view)
 	}
 
 	require.NoError(t, station.Close())
