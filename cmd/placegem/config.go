@@ -85,6 +85,9 @@ func (s *runSettings) checkFlags() error {
 			wrong("zone", "%q is no time zone such as Europe/Berlin", s.zone)
 		}
 	}
+	if s.consoleToken == "" && s.consoleTokenFile == "" && beyondLoopback(s.console) {
+		wrong("console", "%s can be reached from other computers, so it needs --console-token", s.console)
+	}
 	if s.count > 1 && s.board != boardMock {
 		wrong("count", "serves mock machines only")
 	}
@@ -96,6 +99,12 @@ func (s *runSettings) checkFlags() error {
 	}
 	c.LogMessages = s.log.sml || s.log.smlFile != ""
 	return errors.Join(errs...)
+}
+
+// beyondLoopback judges an address without looking a name up. A name is judged when it is bound.
+func beyondLoopback(address string) bool {
+	ip, err := netip.ParseAddrPort(address)
+	return strings.HasPrefix(address, ":") || err == nil && !ip.Addr().IsLoopback()
 }
 
 func parseNetwork(text string) (netip.Prefix, error) {

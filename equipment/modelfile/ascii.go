@@ -17,7 +17,7 @@ var spellings = strings.NewReplacer(
 	"\u00a0", " ", "\u202f", " ", "\t", " ", "\n", " ",
 )
 
-func isControl(r rune) bool { return !unicode.IsGraphic(r) }
+func invisible(r rune) bool { return !unicode.IsGraphic(r) }
 
 func notASCII(r rune) bool { return r < ' ' || r > '~' }
 
@@ -38,7 +38,7 @@ func (o Options) ascii(text string) (string, error) {
 	case strings.ContainsFunc(plain, notASCII):
 		return "", fmt.Errorf("%.80q has characters that SECS ASCII cannot carry, and there is no Latin spelling for them", text)
 	case !o.Transliterate:
-		return "", fmt.Errorf("%.80q has characters that SECS ASCII cannot carry: write %.80q, or turn transliteration on", text, plain)
+		return "", fmt.Errorf("%.80q has characters that SECS ASCII cannot carry: write %.80q, or have it respelt, as --model-transliterate does", text, plain)
 	}
 	return plain, nil
 }

@@ -53,7 +53,7 @@ func (l *loader) build() (m gem.Model) {
 func (d *declaration) domain(fallback secs.Format) (p gem.Parameter, ok bool) {
 	l, ok := get(d, "format", parseLayout)
 	if !d.has("format") && fallback != secs.FormatNone {
-		l.format, ok = fallback, true
+		l.format = fallback
 	} else if !ok {
 		d.need("format")
 		return gem.Parameter{Format: cmp.Or(fallback, secs.FormatASCII)}, false

@@ -47,17 +47,16 @@ func (l *loader) readCSV(path string, data []byte) error {
 	}
 	header, line := r.Header()
 	columns := l.columns(table.kind, header, place{path, line})
+	lacking := false
 	for _, key := range table.needs {
 		if !slices.Contains(columns, key) {
-			l.incomplete = true
+			lacking = true
 			l.fail(place{path, line}, "a table of %ss needs the column %q", table.kind, key)
-			return nil
 		}
 	}
 	for l.unlisted == 0 {
 		row, err := r.Next()
 		if rowErr := (*sheet.Error)(nil); errors.As(err, &rowErr) {
-			l.incomplete = true
 			l.fail(place{path, rowErr.Line}, "%w", rowErr.Err)
 			continue
 		} else if errors.Is(err, io.EOF) {
@@ -66,6 +65,7 @@ func (l *loader) readCSV(path string, data []byte) error {
 			return err
 		}
 		d := l.declare(table.kind, place{path, row.Line})
+		d.damaged = lacking
 		for i, key := range columns {
 			cell, err := row.Cell(i)
 			if err != nil {

@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"slices"
 	"strings"
+	"unicode"
 	"unicode/utf8"
 
 	"github.com/placegem/placegem/equipment/internal/sheet"
@@ -48,7 +49,7 @@ func (d *declaration) put(key, spelling string, v field) {
 	undecoded := func(v field) bool { return strings.ContainsRune(v.text, utf8.RuneError) }
 	if undecoded(v) || slices.ContainsFunc(v.list, undecoded) {
 		d.damaged = true
-		d.l.fail(place{d.at.file, v.line}, "%s: not UTF-8: save the file as UTF-8, or name its encoding, such as windows-1252", key)
+		d.l.fail(place{d.at.file, v.line}, "%s: not UTF-8: save the file as UTF-8, or name its code page, as --model-encoding windows-1252 does", key)
 		return
 	}
 	d.fields[key] = v
@@ -69,7 +70,7 @@ func (d *declaration) failAt(line int, format string, args ...any) {
 	if line > 0 {
 		at.line = line
 	}
-	if name := d.fields["name"].text; name != "" && !strings.ContainsFunc(name, isControl) {
+	if name := d.fields["name"].text; name != "" && !strings.ContainsFunc(name, invisible) {
 		subject += fmt.Sprintf(" %.60s", name)
 	}
 	d.l.fail(at, "%s: %w", subject, fmt.Errorf(format, args...))
@@ -109,7 +110,7 @@ func (d *declaration) ascii(key string) string {
 // description returns text for people, on one line.
 func (d *declaration) description() string {
 	text, _ := get(d, "description", func(text string) (string, error) {
-		return strings.Join(strings.FieldsFunc(text, func(r rune) bool { return r == ' ' || isControl(r) }), " "), nil
+		return strings.Join(strings.FieldsFunc(text, func(r rune) bool { return unicode.IsSpace(r) || unicode.IsControl(r) }), " "), nil
 	})
 	return text
 }

@@ -1,7 +1,6 @@
 package modelfile
 
 import (
-	"bytes"
 	"cmp"
 	"errors"
 	"fmt"
@@ -16,6 +15,7 @@ import (
 	"github.com/placegem/placegem/board/siplace"
 	"github.com/placegem/placegem/equipment/internal/sheet"
 	"github.com/placegem/placegem/gem"
+	"github.com/placegem/placegem/persist/textfile"
 )
 
 const (
@@ -131,7 +131,7 @@ func (l *loader) spoil(text string) {
 	}
 }
 
-var tomlHeader = regexp.MustCompile(`(?m)^\s*\[\[`)
+var tomlStart = regexp.MustCompile(`(?m)^\s*(\[\[|\w+\s*=\s*\[)`)
 
 func (l *loader) readFile(path string) error {
 	data, err := l.contents(path)
@@ -140,12 +140,19 @@ func (l *loader) readFile(path string) error {
 	} else if err != nil {
 		return err
 	}
-	switch extension := strings.ToLower(filepath.Ext(path)); {
-	case extension == ".toml", extension != ".csv" && tomlHeader.Match(bytes.ReplaceAll(data, []byte{0}, nil)):
+	if isTOML(path, data) {
 		return l.readTOML(path, data)
-	default:
-		return l.readCSV(path, data)
 	}
+	return l.readCSV(path, data)
+}
+
+// isTOML goes by the contents if the name does not tell, as in "model.toml.txt".
+func isTOML(path string, data []byte) bool {
+	if extension := strings.ToLower(filepath.Ext(path)); extension == ".toml" || extension == ".csv" {
+		return extension == ".toml"
+	}
+	text, _ := textfile.Decode(data) // the reader reports it
+	return tomlStart.MatchString(text)
 }
 
 func (l *loader) contents(path string) ([]byte, error) {

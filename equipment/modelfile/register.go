@@ -139,6 +139,9 @@ func (l *loader) identify(d *declaration, r *register) {
 	r.add(entry{d.id, d.name, d})
 }
 
+// maxAdvised bounds the searches for a near name, each of which reads all names.
+const maxAdvised = 50
+
 // resolve finds what a name or number refers to.
 func (d *declaration) resolve(key string, v field, k kind) (uint32, bool) {
 	r, text := d.l.registerOf(k), strings.TrimSpace(v.text)
@@ -152,7 +155,7 @@ func (d *declaration) resolve(key string, v field, k kind) (uint32, bool) {
 	}
 	if !ok && !d.l.incomplete && !d.l.spoiled[strings.ToUpper(text)] {
 		advice := ""
-		if d.l.unlisted == 0 {
+		if len(d.l.mistakes) < maxAdvised {
 			if name := nearest(text, r.names); name != "" {
 				advice = fmt.Sprintf(": did you mean %q?", name)
 			}

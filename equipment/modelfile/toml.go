@@ -37,6 +37,9 @@ func (l *loader) readTOML(path string, data []byte) error {
 	if err != nil {
 		return err
 	}
+	if strings.TrimSpace(text) == "" {
+		return errors.New("the file is empty")
+	}
 	f := tomlFile{loader: l, path: path, text: []byte(text), lineStarts: []int{0}}
 	for i, b := range f.text {
 		if b == '\n' {

@@ -60,13 +60,30 @@ func parseBool(text string) (bool, error) {
 var (
 	// twoReadings is a number whose mark may be a decimal point or stand between thousands.
 	twoReadings = regexp.MustCompile(`^[-+]?[1-9]\d{0,2}[.,]\d{3}$`)
-	grouped     = regexp.MustCompile(`^[-+]?[1-9]\d{0,2}(([ '’\x{a0}\x{202f}]\d{3})+|(,\d{3}){2,}|(\.\d{3}){2,})$`)
-	integer     = regexp.MustCompile(`^([-+]?\d+)([.,]0*)?$`)
-	radix       = regexp.MustCompile(`^0[xXob][0-9a-fA-F]+$`)
-	decimal     = regexp.MustCompile(`^[-+]?(\d+[.,]?\d*|[.,]\d+)([eE][-+]?\d+)?$`)
-	groupMarks  = regexp.MustCompile(`[^-+\d]`)
-	signs       = strings.NewReplacer("_", "", "−", "-")
+	// grouped has marks between thousands that can be nothing else.
+	grouped    = regexp.MustCompile(`^[-+]?[1-9]\d{0,2}(?:(?:[ '’\x{a0}\x{202f}]\d{3})+([.,]\d+)?|(?:,\d{3})+(\.\d+)|(?:\.\d{3})+(,\d+)|(?:,\d{3}){2,}|(?:\.\d{3}){2,})$`)
+	scientific = regexp.MustCompile(`^([-+]?\d)[.,](\d+)[eE]\+?(\d\d?)$`)
+	integer    = regexp.MustCompile(`^([-+]?\d+)([.,]0*)?$`)
+	radix      = regexp.MustCompile(`^0[xXob][0-9a-fA-F]+$`)
+	decimal    = regexp.MustCompile(`^[-+]?(\d+[.,]?\d*|[.,]\d+)([eE][-+]?\d+)?$`)
+	groupMarks = regexp.MustCompile(`[^-+\d]`)
+	signs      = strings.NewReplacer("_", "", "−", "-")
 )
+
+// plainNumber undoes what the format of a spreadsheet's cell does to a number.
+func plainNumber(text string) string {
+	if m := grouped.FindStringSubmatch(text); m != nil {
+		fraction := m[1] + m[2] + m[3]
+		return groupMarks.ReplaceAllString(strings.TrimSuffix(text, fraction), "") + fraction
+	}
+	// 6.11107E+05 shows all its digits, but 6.11E+05 may be any of a thousand ids.
+	if m := scientific.FindStringSubmatch(text); m != nil {
+		if exponent, _ := strconv.Atoi(m[3]); exponent <= len(m[2]) && strings.Trim(m[2][exponent:], "0") == "" {
+			return m[1] + m[2][:exponent]
+		}
+	}
+	return text
+}
 
 // parseNumber takes what TOML and spreadsheets write, unless it can be read in two ways.
 func parseNumber(f secs.Format, written string) (secs.Item, error) {
@@ -75,9 +92,7 @@ func parseNumber(f secs.Format, written string) (secs.Item, error) {
 	if len(text) > longest {
 		return secs.Item{}, fmt.Errorf("%.60q is no number", written)
 	}
-	if grouped.MatchString(text) {
-		text = groupMarks.ReplaceAllString(text, "")
-	}
+	text = plainNumber(text)
 	if twoReadings.MatchString(text) && (!f.Float() || strings.Contains(text, ",")) {
 		return secs.Item{}, fmt.Errorf("%q can be read in two ways: write no mark between thousands, and a point before decimals", written)
 	}

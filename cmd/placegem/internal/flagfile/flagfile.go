@@ -78,6 +78,8 @@ func apply(flags *pflag.FlagSet, path string, data []byte) (Origins, error) {
 	text, err := textfile.Decode(data)
 	if err != nil {
 		return nil, fmt.Errorf("%s: %w", path, err)
+	} else if strings.TrimSpace(text) == "" {
+		return nil, fmt.Errorf("%s: the file is empty", path) // as a power cut leaves it, and the defaults are a mock
 	}
 	r := reader{
 		flags: flags, path: path, origins: Origins{}, lines: map[string]int{}, pairs: map[*pflag.Flag][]string{},

@@ -53,7 +53,7 @@ func Install(name, account string, args ...string) error {
 	if err = s.SetRecoveryActions([]mgr.RecoveryAction{{Type: mgr.ServiceRestart, Delay: restartPause}}, uint32(time.Hour/time.Second)); err == nil {
 		err = s.SetRecoveryActionsOnNonCrashFailures(true)
 	}
-	if err != nil {
+	if err != nil && !errors.Is(err, windows.ERROR_INVALID_LEVEL) { // Wine has no such settings
 		return errors.Join(fmt.Errorf("service %s: cannot have it restarted after a failure: %w", name, err), s.Delete())
 	}
 	_ = eventlog.InstallAsEventCreate(name, eventlog.Error) // without it, events show with a note before their text
