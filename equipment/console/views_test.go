@@ -48,7 +48,9 @@ func TestConstantsAreTypedAsTheyAreShown(t *testing.T) {
 	b := bareBench(t, constants...)
 	for i, c := range cases {
 		id := constants[i].ID
-		set := func(text string) int { return b.act(fmt.Sprintf(`{"do":"set-constant","id":%d,"value":%q}`, id, text)).Code }
+		set := func(text string) int {
+			return b.act(fmt.Sprintf(`{"do":"set-constant","id":%d,"value":%q}`, id, text)).Code
+		}
 		assert.Equal(t, http.StatusNoContent, set(c.typed), c.typed)
 		assert.Equal(t, http.StatusConflict, set(c.wrong), c.wrong)
 		got, err := b.eq.Stack().Get(id)
