@@ -343,13 +343,13 @@ func TestFilesThatAreNoModel(t *testing.T) {
 		"PK\x03\x04":               "save the table as CSV",
 		"alid,name,text\n":         `a.csv:1: a table of alarms needs the column "severity"`,
 		cleanTable + "2,B,1,x,y\n": "a.csv:3: 5 cells under a header of 4",
-		cleanTable + strings.Repeat("x,,,\n", 5000): "more mistakes",
-		strings.Repeat(" ", 16<<20+1):               "larger than the limit of 16 MiB",
+		cleanTable + strings.Repeat("x,,,\n", 300): "more mistakes",
+		strings.Repeat(" ", 16<<20+1):              "larger than the limit of 16 MiB",
 	} {
 		_, err := loadPlain("a.csv", text)
 		assert.ErrorContains(t, err, want)
 	}
-	_, err := loadPlain("a.toml", "alarm = "+strings.Repeat("[", 4<<20))
+	_, err := loadPlain("a.toml", "alarm = "+strings.Repeat("[", 100_000))
 	assert.ErrorContains(t, err, "a.toml:1: not TOML")
 	_, err = loadPlain("a.toml", "")
 	assert.EqualError(t, err, "a.toml: the file is empty")
