@@ -90,3 +90,18 @@ func TestGoingOfflineDoesNotHideAPurge(t *testing.T) {
 		assert.Equal(t, gem.SpoolPurging, r.engine.Status().Spool)
 	})
 }
+
+func TestADeliveryDuringASlowCommitGoesWithTheVeryNext(t *testing.T) {
+	withMachine(t, nil, func(r *rig) {
+		r.spoolDone()
+		r.setStore("slow")
+		require.NoError(t, r.engine.Event(3001))
+		synced := make(chan error)
+		go func() { synced <- r.engine.Sync(t.Context()) }()
+		r.wait(100 * time.Millisecond)
+		r.accept("S6F11 W ...")
+		require.NoError(t, <-synced)
+		r.wait(1900 * time.Millisecond)
+		assert.Empty(t, r.store.snapshot().spool)
+	})
+}

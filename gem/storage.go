@@ -37,7 +37,7 @@ type storage struct {
 	closed  bool
 
 	unsaved      []Setting // changes in memory that go with the next commit
-	head, tail   Position  // of the spool on disk
+	head, tail   Position  // of the spool on disk, the tail at its furthest
 	dataIDEnd    uint32    // the first DATAID that is not reserved
 	dataIDStored uint32    // the same, as far as the disk knows
 
@@ -226,6 +226,7 @@ func (e *Engine) commit(amend func(*Commit)) error {
 		return nil
 	}
 	e.spool.dirty = false
+	s.tail = tail // now, so that a delivery during the write schedules its own removal
 	recovering, dataIDEnd := s.faults[faultCommit] != nil, s.dataIDEnd
 	if err := e.write(faultCommit, func() error { return s.store.Commit(c) }); err != nil {
 		e.spool.dirty = e.spool.dirty || spoolWasDirty
@@ -240,7 +241,7 @@ func (e *Engine) commit(amend func(*Commit)) error {
 		}
 		return err
 	}
-	s.unsaved, s.head, s.tail = s.unsaved[unsaved:], c.SpoolHead, tail
+	s.unsaved, s.head = s.unsaved[unsaved:], c.SpoolHead
 	s.dataIDStored = dataIDEnd
 	if b.markStored(tail); recovering {
 		e.hurryCommit() // which ends the pause after the failure
