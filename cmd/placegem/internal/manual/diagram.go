@@ -7,6 +7,8 @@ import (
 	"strings"
 )
 
+const diagramWidth = 700
+
 // box is a state in a diagram. A group holds other states.
 type box struct {
 	name  string
@@ -16,8 +18,9 @@ type box struct {
 
 func stateBox(name string, x, y int) box { return box{name: name, at: image.Rect(x, y, x+150, y+56)} }
 
-func groupBox(name string, x0, y0, x1, y1 int) box {
-	return box{name: name, at: image.Rect(x0, y0, x1, y1), group: true}
+// groupBox reaches to the right edge.
+func groupBox(name string, left, top, bottom int) box {
+	return box{name: name, at: image.Rect(left, top, diagramWidth, bottom), group: true}
 }
 
 // diagram draws a state model. Two states that a transition joins must share a row or a column.
@@ -32,7 +35,7 @@ func (d diagram) html(w *htmlWriter) {
 		bounds = bounds.Union(b.at)
 	}
 	w.printf("<svg role=\"img\" aria-label=\"%s\" viewBox=\"%s\">\n", d.title+": the numbers are those of the table below",
-		fmt.Sprintf("-2 -2 704 %d", bounds.Max.Y+4))
+		fmt.Sprintf("-2 -2 %d %d", diagramWidth+4, bounds.Max.Y+4))
 	for _, b := range d.boxes {
 		if b.group {
 			w.rectangle("group", b.at)

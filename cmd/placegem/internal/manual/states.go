@@ -37,7 +37,7 @@ func communicationModel() stateModel {
 	return stateModel{
 		title: "Communication",
 		intro: "On a selected link the machine sends the connect request that {CONFIGCONNECT} names. While Disabled it sends and answers no SECS-II message.",
-		boxes: []box{stateBox(disabled, 0, 36), groupBox(enabled, 240, 0, 700, 112), stateBox(waiting, 270, 36), stateBox(communicating, 525, 36)},
+		boxes: []box{stateBox(disabled, 0, 36), groupBox(enabled, 240, 0, 112), stateBox(waiting, 270, 36), stateBox(communicating, 525, 36)},
 		transitions: []transition{
 			{startUp, "{INITCOMMSTATE} is 0", disabled, ""},
 			{startUp, "INITCOMMSTATE is 1", waiting, ""},
@@ -63,8 +63,8 @@ func controlModel() stateModel {
 		intro: "{CONTROLSTATE} is 1 Equipment Off-Line, 2 Attempt On-Line, 3 Host Off-Line, 4 Local or 5 Remote. " +
 			"On-Line is entered in the substate that {ONLINESUBSTATE} names. Off-line, nothing is reported or spooled.",
 		boxes: []box{
-			groupBox("Off-Line", 0, 0, 700, 126), stateBox(equipment, 25, 54), stateBox(attempt, 275, 54), stateBox(host, 525, 54),
-			groupBox(online, 0, 190, 700, 286), stateBox(local, 150, 210), stateBox(remote, 400, 210),
+			groupBox("Off-Line", 0, 0, 126), stateBox(equipment, 25, 54), stateBox(attempt, 275, 54), stateBox(host, 525, 54),
+			groupBox(online, 0, 190, 286), stateBox(local, 150, 210), stateBox(remote, 400, 210),
 		},
 		transitions: []transition{
 			{startUp, "{INITCONTROLSTATE} is 1; {OFFLINESUBSTATE} names the substate", "Off-Line", ""},
@@ -114,7 +114,7 @@ func spoolModel() stateModel {
 			"It outlasts a restart, and only the host ends it. Meanwhile selected messages join its end, and other reports are discarded. " +
 			"With {SAFE_SPOOL_MODE} the machine stops after {MAX_TIME_TO_STOP} of spooling, and refuses START until the spool has ended.",
 		boxes: []box{
-			stateBox(inactive, 275, 0), groupBox(active, 0, 120, 700, 308),
+			stateBox(inactive, 275, 0), groupBox(active, 0, 120, 308),
 			stateBox(purge, 25, 156), stateBox(idle, 275, 156), stateBox(transmit, 525, 156), stateBox(notFull, 150, 234), stateBox(full, 400, 234),
 		},
 		transitions: []transition{
