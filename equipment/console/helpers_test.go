@@ -113,8 +113,13 @@ func (h host) Selected(c *hsms.Conn) {
 
 func (host) Received(c *hsms.Conn, m secs.Received) {
 	body := secs.B(0)
-	if m.Stream == 1 {
+	switch m.Name() {
+	case "S1F13":
 		body = secs.L(body, secs.L())
+	case "S2F17":
+		body = secs.A("310102030405")
+	case "S7F5":
+		body = secs.L(m.Body, secs.A("the host's copy"))
 	}
 	if m.Wait {
 		_ = c.Reply(m.Header, m.Reply(body))

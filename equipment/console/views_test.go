@@ -97,6 +97,21 @@ func TestActionsThatCannotBeDoneSayWhy(t *testing.T) {
 	assert.Equal(t, http.StatusNotFound, b.do(http.MethodGet, "/api/utilisation", "").Code)
 }
 
+func TestActionsThatAskTheHost(t *testing.T) {
+	b := newBench(t, console.Options{})
+	b.connect()
+	for _, action := range []string{
+		goRemote, `{"do":"fetch-program","value":"TOP"}`, `{"do":"select-program","value":"TOP"}`,
+		`{"do":"upload-program","value":"TOP"}`, `{"do":"request-time"}`,
+	} {
+		w := b.act(action)
+		require.Equal(t, http.StatusNoContent, w.Code, "%s: %s", action, w.Body)
+	}
+	assert.Contains(t, b.get("/api/programs"), `{"name":"TOP","label":"TOP","selected":true}`)
+	assert.Contains(t, b.get("/log.sml?filter=S7F3"), `<A "the host's copy"> // PPBODY`)
+	assert.Contains(t, b.get("/api/status"), `"clock":"2031-01-02 03:0`)
+}
+
 type section struct {
 	Name, Barcode        string
 	Full, Fault, Placing bool
