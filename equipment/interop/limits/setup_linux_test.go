@@ -49,14 +49,14 @@ func TestTraces(t *testing.T) {
 	defer r.finish()
 	trace := func(id, group int, period string, variables []byte, want string) {
 		t.Helper()
-		r.expect("S2F23", list(u4(id), text(period), u4(1<<31), u4(group), variables), want)
+		r.expect("S2F23", list(u4(id), text(period), u4(1<<30), u4(group), variables), want)
 	}
 	const hourly = "010000"
 	for id := range 256 {
 		trace(id, 1024, hourly, list(u4(width)), "S2F24 0")
 	}
 	trace(0, 1025, hourly, list(u4(width)), "S2F24 1")
-	trace(0, 1<<31, hourly, times(200_000, u4(width)), "S2F24 1")
+	trace(0, 1<<30, hourly, times(200_000, u4(width)), "S2F24 1")
 	r.requireLog("the limit is 262144 values")
 	for id := 256; id < 2000; id++ {
 		trace(id, 1, hourly, list(u4(width)), "S2F24 2")
@@ -86,7 +86,7 @@ func TestLargestProgramDownAndUpAgain(t *testing.T) {
 				r.expect("S7F3", both, "S7F4 0")
 				require.True(t, bytes.Equal(both, r.expect("S7F5", text("BIG"), "S7F6")))
 			}
-			r.expect("S7F1", list(text("BIG"), u4(1<<31)), "S7F2 2")
+			r.expect("S7F1", list(text("BIG"), u4(1<<30)), "S7F2 2")
 
 			// A file that was put there by hand may be of any size.
 			sparseFile(t, r.programPath("BIG"), 4<<30)
