@@ -97,7 +97,7 @@ func TestADeliveryDuringASlowCommitGoesWithTheVeryNext(t *testing.T) {
 		r.setStore("slow")
 		require.NoError(t, r.engine.Event(3001))
 		synced := make(chan error)
-		go func() { synced <- r.engine.Sync(t.Context()) }()
+		go func() { synced <- r.engine.Sync(r.t.Context()) }()
 		r.wait(100 * time.Millisecond)
 		r.accept("S6F11 W ...")
 		require.NoError(t, <-synced)
