@@ -12,10 +12,10 @@ import (
 	"github.com/placegem/placegem/equipment/console"
 )
 
-// serveConsole serves the console of the machines, unless it is off, and prints its address.
-func (s *runSettings) serveConsole(machines []machine, out io.Writer) (stop func() error, err error) {
+// listenForConsole binds the console's address, or returns nil if it is off.
+func (s *runSettings) listenForConsole() (net.Listener, error) {
 	if s.console == consoleOff {
-		return func() error { return nil }, nil
+		return nil, nil
 	}
 	address, err := net.ResolveTCPAddr("tcp", s.console)
 	if err != nil || s.console == "" {
@@ -24,6 +24,18 @@ func (s *runSettings) serveConsole(machines []machine, out io.Writer) (stop func
 	if !address.IP.IsLoopback() && s.consoleToken == "" {
 		return nil, usageError{fmt.Errorf("--console %s can be reached from other computers, so it needs --console-token", s.console)}
 	}
+	listener, err := net.ListenTCP("tcp", address)
+	if err != nil {
+		if op, ok := errors.AsType[*net.OpError](err); ok {
+			err = op.Err
+		}
+		return nil, fmt.Errorf("cannot serve the console on %s: %w; choose another address with --console, or --console off", s.console, err)
+	}
+	return listener, nil
+}
+
+// serveConsole serves the console of the machines, and prints its address.
+func (s *runSettings) serveConsole(listener net.Listener, machines []machine, out io.Writer) (stop func() error, err error) {
 	shown := make([]console.Machine, len(machines))
 	for i, m := range machines {
 		shown[i] = console.Machine{Name: m.name, Equipment: m.Equipment, Mock: m.mock, Station: m.station}
@@ -31,14 +43,6 @@ func (s *runSettings) serveConsole(machines []machine, out io.Writer) (stop func
 	c, err := console.New(console.Options{Token: s.consoleToken, Hosts: s.consoleNames(), Logger: s.config.Logger}, shown...)
 	if err != nil {
 		return nil, usageError{err}
-	}
-	listener, err := net.ListenTCP("tcp", address)
-	if err != nil {
-		_ = c.Close() // it serves nothing yet
-		if op, ok := errors.AsType[*net.OpError](err); ok {
-			err = op.Err
-		}
-		return nil, fmt.Errorf("cannot serve the console on %s: %w; choose another address with --console, or --console off", s.console, err)
 	}
 	served := make(chan error, 1)
 	go func() {

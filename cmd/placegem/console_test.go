@@ -7,6 +7,7 @@ import (
 	"net"
 	"net/http"
 	"net/netip"
+	"path/filepath"
 	"strings"
 	"testing"
 
@@ -30,7 +31,9 @@ func TestConsolePrintsAnAddressThatServes(t *testing.T) {
 	s, machines := consoleFixture(t, "127.0.0.1:0")
 	s.consoleToken, s.consoleHosts = "s3cret", []string{"panel.example"}
 	var out strings.Builder
-	stop, err := s.serveConsole(machines, &out)
+	listener, err := s.listenForConsole()
+	require.NoError(t, err)
+	stop, err := s.serveConsole(listener, machines, &out)
 	require.NoError(t, err)
 	defer func() { assert.NoError(t, stop()) }()
 	require.Regexp(t, `^console: http://127\.0\.0\.1:[1-9]\d*/\n$`, out.String())
@@ -51,27 +54,27 @@ func TestConsolePrintsAnAddressThatServes(t *testing.T) {
 }
 
 func TestConsoleOffDoesNothing(t *testing.T) {
-	var out strings.Builder
-	stop, err := (&runSettings{console: consoleOff}).serveConsole(nil, &out)
+	listener, err := (&runSettings{console: consoleOff}).listenForConsole()
 	require.NoError(t, err)
-	assert.NoError(t, stop())
-	assert.Empty(t, out.String())
+	assert.Nil(t, listener)
 }
 
 func TestConsoleOnAPortInUse(t *testing.T) {
 	taken, err := net.Listen("tcp", "127.0.0.1:0")
 	require.NoError(t, err)
 	defer taken.Close()
-	s, machines := consoleFixture(t, taken.Addr().String())
-	_, err = s.serveConsole(machines, io.Discard)
+	s := &runSettings{console: taken.Addr().String(), count: 1}
+	s.config.Dir = filepath.Join(t.TempDir(), "data")
+	err = s.serve(t.Context(), io.Discard, func() {})
 	require.Error(t, err)
+	assert.NoDirExists(t, s.config.Dir, "no machine may have powered up")
 	assert.Regexp(t, `^cannot serve the console on `+s.console+`: [^\n]+--console off$`, err.Error())
 	assert.False(t, errors.As(err, &usageError{}))
 }
 
 func TestConsoleNeedsATokenBeyondLoopback(t *testing.T) {
 	for _, address := range []string{":5080", "0.0.0.0:5080", "[::]:5080", "192.0.2.1:5080"} {
-		_, err := (&runSettings{console: address}).serveConsole(nil, io.Discard)
+		_, err := (&runSettings{console: address}).listenForConsole()
 		assert.ErrorContains(t, err, "needs --console-token", address)
 		assert.ErrorAs(t, err, &usageError{}, address)
 	}

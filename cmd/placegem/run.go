@@ -73,6 +73,13 @@ type machine struct {
 
 // serve runs the machines until ctx ends or an adapter fails.
 func (s *runSettings) serve(ctx context.Context, out io.Writer, ready func()) (err error) {
+	// The console's port comes first: a program that cannot run must not power a machine up, which may start its spool.
+	panel, err := s.listenForConsole()
+	if err != nil {
+		return err
+	} else if panel != nil {
+		defer func() { _ = panel.Close() }() // the console closes it too, once it serves
+	}
 	var machines []machine
 	defer func() { err = errors.Join(err, closeAll(machines)) }()
 	ctx, fail := context.WithCancel(ctx)
@@ -91,11 +98,13 @@ func (s *runSettings) serve(ctx context.Context, out io.Writer, ready func()) (e
 	for _, m := range machines {
 		s.announce(out, m)
 	}
-	stopConsole, err := s.serveConsole(machines, out)
-	if err != nil {
-		return err
+	if panel != nil {
+		var stop func() error
+		if stop, err = s.serveConsole(panel, machines, out); err != nil {
+			return err
+		}
+		defer func() { err = errors.Join(err, stop()) }()
 	}
-	defer func() { err = errors.Join(err, stopConsole()) }()
 	defer aimMemory(len(machines), s.config.GEM.Bounds)()
 	ready()
 	s.supervise(ctx, machines)
