@@ -257,3 +257,11 @@ func TestBehindASlowHostSelectedReportsWaitOnDisk(t *testing.T) {
 		}
 	})
 }
+
+func TestAMessageLimitBeyondWhatCanBeSpooledIsRefused(t *testing.T) {
+	var c gem.Config
+	c.Bounds.MessageBytes = 48 << 20
+	require.NoError(t, c.Validate())
+	c.Bounds.MessageBytes++
+	assert.EqualError(t, c.Validate(), "message limit of 50331649 bytes: it can be at most 50331648")
+}

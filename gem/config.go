@@ -51,7 +51,7 @@ type Options struct {
 
 // Bounds limit what the host and the controller can make the engine hold. A zero field takes its default.
 type Bounds struct {
-	MessageBytes    int   // the body of a message: 16 MiB
+	MessageBytes    int   // the body of a message: 16 MiB, and at most 48 MiB
 	RequestItems    int   // list elements and ids in one request: 262,144
 	QueueMessages   int   // reports that wait in memory: 65,536
 	QueueBytes      int   // their bodies: 32 MiB
@@ -105,7 +105,12 @@ func (d *Dialect) UnmarshalText(text []byte) error {
 // DefaultCallbackTimeout is the default of Options.CallbackTimeout.
 const DefaultCallbackTimeout = 5 * time.Second
 
-const maxWindow = 1024
+const (
+	maxWindow = 1024
+	// maxMessageBytes is the most that a Store and a Link must take. One report
+	// that they refused would hold up all behind it.
+	maxMessageBytes = 48 << 20
+)
 
 // Validate reports all mistakes in the model and the options together.
 func (c Config) Validate() error {
@@ -121,6 +126,9 @@ func (c Config) check() (*Catalog, error) {
 	}
 	if c.Window < 0 || c.Window > maxWindow {
 		errs = append(errs, fmt.Errorf("window %d: must be 1 to %d", c.Window, maxWindow))
+	}
+	if c.Bounds.MessageBytes > maxMessageBytes {
+		errs = append(errs, fmt.Errorf("message limit of %d bytes: it can be at most %d", c.Bounds.MessageBytes, maxMessageBytes))
 	}
 	if c.CallbackTimeout < 0 {
 		errs = append(errs, fmt.Errorf("callback timeout %v: must not be negative", c.CallbackTimeout))
