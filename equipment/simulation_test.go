@@ -51,16 +51,15 @@ func TestSimulation(t *testing.T) {
 		count = uint64(lighterUnderRace(usualSeeds))
 	}
 	var (
-		next   atomic.Uint64
-		mu     sync.Mutex
-		seen   = map[string]int{}
-		broken []uint64
-		all    sync.WaitGroup
+		next atomic.Uint64
+		mu   sync.Mutex
+		seen = map[string]int{}
+		all  sync.WaitGroup
 	)
 	root := fastDir(t)
 	for range runtime.GOMAXPROCS(0) {
 		all.Go(func() {
-			for n := next.Add(1) - 1; n < count && !t.Failed(); n = next.Add(1) - 1 {
+			for n := next.Add(1) - 1; n < count && (count > usualSeeds || !t.Failed()); n = next.Add(1) - 1 {
 				seed := first + n
 				result := runSeed(t, seed, root)
 				mu.Lock()
@@ -69,11 +68,10 @@ func TestSimulation(t *testing.T) {
 				}
 				if *onlySeed != 0 {
 					t.Logf("\n%s", result.Trace(1<<30))
-				} else if result.Broken != "" && len(broken) == 0 {
+				} else if result.Broken != "" && !t.Failed() {
 					t.Logf("the last steps of seed %d:\n%s", seed, result.Trace(80))
 				}
 				if result.Broken != "" {
-					broken = append(broken, seed)
 					t.Errorf("seed %d breaks a promise: %s\nfor all of it: go test ./equipment -run TestSimulation -seed %d", seed, result.Broken, seed)
 				}
 				mu.Unlock()

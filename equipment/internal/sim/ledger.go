@@ -126,7 +126,7 @@ func (w *world) raised(reports ...*report) {
 		case r.never == "" && errors.Is(r.err, gem.ErrSpoolFull) && w.spoolIsFull() && !w.setup.on(siplace.OverwriteSpool.ID()):
 			w.Seen["refused by a full spool"]++
 			r.never = "refused"
-		case r.never == "" && errors.Is(r.err, gem.ErrQueueFull) && w.queueMessages > 0 && w.machine.Status().Queued+w.machine.Status().Spooled >= w.queueMessages/2:
+		case r.never == "" && errors.Is(r.err, gem.ErrQueueFull) && w.queueMayBeFull(len(reports)):
 			w.Seen["refused by a full queue"]++
 			r.never = "refused"
 		default:
@@ -134,6 +134,12 @@ func (w *world) raised(reports ...*report) {
 		}
 	}
 	w.after(writeAhead, func() {})
+}
+
+// queueMayBeFull reports whether the queue can have been full while so many reports were raised, which may have left since.
+func (w *world) queueMayBeFull(raised int) bool {
+	s := w.machine.Status()
+	return w.queueMessages > 0 && s.Queued+s.Spooled+raised >= w.queueMessages
 }
 
 // spoolIsFull reports whether the spool has no room for one more report of the largest kind.
