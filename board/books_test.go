@@ -74,7 +74,7 @@ func TestARefusedCycleChangesNothing(t *testing.T) {
 
 func TestPickupErrorsStartAgainWithTheFirstPCBOfANewProgram(t *testing.T) {
 	synctest.Test(t, func(t *testing.T) {
-		r := newRig(t, boardtest.Options{Engine: gem.Options{Location: time.UTC}})
+		r := newRig(t, boardtest.Options{GEM: gem.Options{Location: time.UTC}})
 		counts := func() [2]uint16 { f := r.Snapshot().Feeders[0][0]; return [2]uint16{f.Accesses, f.VacuumErrors} }
 		next := func(program string) {
 			time.Sleep(1250 * time.Millisecond)
@@ -172,7 +172,7 @@ func TestHeadsFiducialsAndTracks(t *testing.T) {
 }
 
 func TestTheBooksStayRightWhenAReportIsLost(t *testing.T) {
-	r := newRig(t, boardtest.Options{Engine: gem.Options{Bounds: gem.Bounds{QueueBytes: 400}}})
+	r := newRig(t, boardtest.Options{GEM: gem.Options{Bounds: gem.Bounds{QueueBytes: 400}}})
 	r.ok(r.BeginPCB(board.PCB{}))
 	r.host.Events()
 	require.ErrorIs(t, r.Place(places(1, 1, 1, 1, 1, 1, 1)), board.ErrReportLost)

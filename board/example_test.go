@@ -47,7 +47,7 @@ func (c *controller) Execute(_ context.Context, cmd board.Command) error {
 }
 
 func Example() {
-	host, err := boardtest.New(&controller{commands: make(chan board.Trigger, 1)}, boardtest.Options{})
+	host, err := boardtest.New(boardtest.Options{}, &controller{commands: make(chan board.Trigger, 1)})
 	if err != nil {
 		log.Fatal(err)
 	}
@@ -64,7 +64,7 @@ func Example() {
 }
 
 func ExampleStack_Place() {
-	host, err := boardtest.New(nil, boardtest.Options{})
+	host, err := boardtest.New(boardtest.Options{}, nil)
 	if err != nil {
 		log.Fatal(err)
 	}

@@ -47,6 +47,8 @@ func (p *Pickup) Feeder() Feeder {
 }
 
 // Feeder is a place to pick from: a division of a tape feeder or of a tray. Its fields are those of [Pickup].
+//
+// Give a tape feeder the Level [NoLevel]. Level 0 is the manual tray, as hosts know it.
 type Feeder struct {
 	Location Location
 	Track    int16 `record:"TrackNumber"`

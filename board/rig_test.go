@@ -21,7 +21,7 @@ type rig struct {
 
 func newRig(t *testing.T, options boardtest.Options) *rig {
 	t.Helper()
-	host, err := boardtest.New(nil, options)
+	host, err := boardtest.New(options, nil)
 	require.NoError(t, err)
 	t.Cleanup(func() { require.NoError(t, host.Close()) })
 	return &rig{host.Stack(), t, host}

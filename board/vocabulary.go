@@ -112,6 +112,8 @@ var (
 	ErrNoHost = gem.ErrNoHost
 	// ErrHostRefused reports a request that the host answered with no.
 	ErrHostRefused = gem.ErrHostRefused
+	// ErrProgramNotFound reports a name that the program library does not have.
+	ErrProgramNotFound = gem.ErrProgramNotFound
 	// ErrClosed reports a call after the stack was closed.
 	ErrClosed = gem.ErrClosed
 )

@@ -26,9 +26,9 @@ func (l *hostLink) Selected(c *hsms.Conn) {
 
 func (l *hostLink) Received(c *hsms.Conn, m secs.Received) { l.engine.Received(c, m) }
 
-func (l *hostLink) Closed(c *hsms.Conn, cause error) {
+func (l *hostLink) Closed(c *hsms.Conn, _ error) {
 	l.conn.Store(nil)
-	l.engine.Disconnected(c, cause)
+	l.engine.Disconnected(c)
 }
 
 // DropLink ends the connection to the host, if there is one. The host may come back at once.

@@ -89,6 +89,14 @@ var changeKindNames = []string{
 // String returns a name such as "control" or "program-selected".
 func (k ChangeKind) String() string { return nameOf(changeKindNames, k) }
 
+// MarshalText writes what String does.
+func (k ChangeKind) MarshalText() ([]byte, error) { return []byte(k.String()), nil }
+
+// UnmarshalText reads what String writes.
+func (k *ChangeKind) UnmarshalText(text []byte) error {
+	return parseName(changeKindNames, "kind of change", text, k)
+}
+
 // Change is something that happened in the engine. Its Kind says which fields matter.
 type Change struct {
 	Kind ChangeKind

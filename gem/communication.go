@@ -25,6 +25,9 @@ var communicationNames = []string{
 // String returns "disabled", "not-communicating" or "communicating".
 func (s CommunicationState) String() string { return nameOf(communicationNames, s) }
 
+// MarshalText writes what String does.
+func (s CommunicationState) MarshalText() ([]byte, error) { return []byte(s.String()), nil }
+
 // UnmarshalText reads what String writes.
 func (s *CommunicationState) UnmarshalText(text []byte) error {
 	return parseName(communicationNames, "communication state", text, s)
@@ -70,7 +73,7 @@ func (e *Engine) Connected(link Link) {
 }
 
 // Disconnected tells the engine that a link has ended.
-func (e *Engine) Disconnected(link Link, _ error) {
+func (e *Engine) Disconnected(link Link) {
 	e.mu.Lock()
 	defer e.unlock()
 	if conn := e.communication.conn; conn != nil && conn.Link == link {

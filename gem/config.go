@@ -97,6 +97,9 @@ var dialectNames = []string{DialectSIPLACE: "siplace", DialectSEMI: "semi"}
 // String returns "siplace" or "semi".
 func (d Dialect) String() string { return nameOf(dialectNames, d) }
 
+// MarshalText writes what String does.
+func (d Dialect) MarshalText() ([]byte, error) { return []byte(d.String()), nil }
+
 // UnmarshalText reads what String writes.
 func (d *Dialect) UnmarshalText(text []byte) error {
 	return parseName(dialectNames, "dialect", text, d)

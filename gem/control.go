@@ -26,6 +26,9 @@ var controlNames = []string{
 // String returns a name such as "host-offline" or "remote".
 func (s ControlState) String() string { return nameOf(controlNames, s) }
 
+// MarshalText writes what String does.
+func (s ControlState) MarshalText() ([]byte, error) { return []byte(s.String()), nil }
+
 // UnmarshalText reads what String writes.
 func (s *ControlState) UnmarshalText(text []byte) error {
 	return parseName(controlNames, "control state", text, s)
@@ -54,6 +57,9 @@ var switchNames = []string{
 
 // String returns a name such as "remote".
 func (s Switch) String() string { return nameOf(switchNames, s) }
+
+// MarshalText writes what String does.
+func (s Switch) MarshalText() ([]byte, error) { return []byte(s.String()), nil }
 
 // UnmarshalText reads what String writes.
 func (s *Switch) UnmarshalText(text []byte) error {

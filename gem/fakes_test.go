@@ -154,7 +154,7 @@ func (l *fakeLink) breakSilently() {
 
 func (l *fakeLink) cut() {
 	l.breakSilently()
-	l.engine.Disconnected(l, secs.ErrLinkDown)
+	l.engine.Disconnected(l)
 	for more := true; more; {
 		more = l.end(nil, secs.Outcome{Err: secs.ErrLinkDown})
 	}

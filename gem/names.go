@@ -33,6 +33,9 @@ var classNames = []string{StatusVariable: "SV", DataVariable: "DV", Constant: "E
 // String returns "SV", "DV" or "EC".
 func (c Class) String() string { return nameOf(classNames, c) }
 
+// MarshalText writes what String does.
+func (c Class) MarshalText() ([]byte, error) { return []byte(c.String()), nil }
+
 // UnmarshalText reads what String writes.
 func (c *Class) UnmarshalText(text []byte) error { return parseName(classNames, "class", text, c) }
 
@@ -45,6 +48,9 @@ var severityNames = []string{
 
 // String returns a name such as "personal-safety", or the number of a category that has none.
 func (s Severity) String() string { return nameOf(severityNames, s) }
+
+// MarshalText writes what String does.
+func (s Severity) MarshalText() ([]byte, error) { return []byte(s.String()), nil }
 
 // UnmarshalText reads what String writes, or a number up to 127.
 func (s *Severity) UnmarshalText(text []byte) error {
@@ -59,3 +65,11 @@ var programChangeNames = []string{ProgramCreated: "created", ProgramEdited: "edi
 
 // String returns "created", "edited" or "deleted".
 func (c ProgramChange) String() string { return nameOf(programChangeNames, c) }
+
+// MarshalText writes what String does.
+func (c ProgramChange) MarshalText() ([]byte, error) { return []byte(c.String()), nil }
+
+// UnmarshalText reads what String writes.
+func (c *ProgramChange) UnmarshalText(text []byte) error {
+	return parseName(programChangeNames, "program change", text, c)
+}

@@ -21,6 +21,9 @@ var processNames = []string{Initializing: "init", SingleFunction: "single-functi
 // String returns "init", "single-function" or "processing".
 func (s ProcessState) String() string { return nameOf(processNames, s) }
 
+// MarshalText writes what String does.
+func (s ProcessState) MarshalText() ([]byte, error) { return []byte(s.String()), nil }
+
 // UnmarshalText reads what String writes.
 func (s *ProcessState) UnmarshalText(text []byte) error {
 	return parseName(processNames, "process state", text, s)
@@ -42,6 +45,9 @@ var triggerNames = []string{Ready: "ready", NewData: "new-data", FatalError: "fa
 
 // String returns a name such as "new-data".
 func (t Trigger) String() string { return nameOf(triggerNames, t) }
+
+// MarshalText writes what String does.
+func (t Trigger) MarshalText() ([]byte, error) { return []byte(t.String()), nil }
 
 // UnmarshalText reads what String writes.
 func (t *Trigger) UnmarshalText(text []byte) error {

@@ -27,6 +27,9 @@ var spoolNames = []string{
 // String returns "inactive", "waiting", "transmitting" or "purging".
 func (s SpoolState) String() string { return nameOf(spoolNames, s) }
 
+// MarshalText writes what String does.
+func (s SpoolState) MarshalText() ([]byte, error) { return []byte(s.String()), nil }
+
 // UnmarshalText reads what String writes.
 func (s *SpoolState) UnmarshalText(text []byte) error {
 	return parseName(spoolNames, "spool state", text, s)

@@ -26,7 +26,8 @@ var (
 // Booleans or numbers. The zero Item stands for "no body", which differs from
 // an empty list and from every empty item.
 //
-// Two items are == exactly when they encode to the same bytes.
+// Two items are == exactly when they encode to the same bytes. To print
+// one, use Format of package sml: fmt shows only its insides.
 type Item struct {
 	// An array of exactly one value is held in bits and needs no allocation.
 	// Anything else is held in data as it goes on the wire, without its own

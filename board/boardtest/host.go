@@ -20,8 +20,8 @@ type Options struct {
 	Profile siplace.Profile
 	// Model has the builder's own declarations.
 	Model gem.Model
-	// Engine has the dialect, the defaults of variables and the like.
-	Engine gem.Options
+	// GEM has the dialect, the defaults of variables and the like.
+	GEM gem.Options
 	// Programs are in the library from the start.
 	Programs []board.Program
 	// Reports names variables that the host wants with an event, besides those that the model gives it.
@@ -54,9 +54,9 @@ type Host struct {
 
 // New connects a host to a new machine and then starts the adapter's Run. With
 // a nil adapter, the test reports through [Host.Stack] itself. Close the host when done.
-func New(adapter board.Adapter, options Options) (*Host, error) {
+func New(options Options, adapter board.Adapter) (*Host, error) {
 	config := gem.Config{
-		Model: options.Profile.Model().With(options.Model), Options: options.Engine,
+		Model: options.Profile.Model().With(options.Model), Options: options.GEM,
 		Logger: cmp.Or(options.Logger, slog.New(slog.DiscardHandler)),
 	}
 	if adapter != nil {

@@ -29,7 +29,7 @@ func (reader) Run(_ context.Context, stack *board.Stack) error {
 func (reader) Execute(context.Context, board.Command) error { return board.ErrNotNow }
 
 func Example() {
-	host, err := boardtest.New(reader{}, boardtest.Options{})
+	host, err := boardtest.New(boardtest.Options{}, reader{})
 	if err != nil {
 		log.Fatal(err)
 	}
@@ -81,10 +81,10 @@ func (f full) Changed(c board.Change) {
 func TestEveryAbilityOfAnAdapterIsReached(t *testing.T) {
 	synctest.Test(t, func(t *testing.T) {
 		ctx, adapter := t.Context(), full{make(chan string, 8)}
-		host, err := boardtest.New(adapter, boardtest.Options{
+		host, err := boardtest.New(boardtest.Options{
 			Programs: []board.Program{{Name: "TOP", Body: []byte("good")}},
 			Model:    gem.Model{Messages: []gem.MessageSpec{{Stream: 64, Function: 1, Name: "Echo", FromHost: true}}},
-		})
+		}, adapter)
 		require.NoError(t, err)
 		defer func() { assert.ErrorIs(t, host.Close(), errBroken) }()
 
@@ -112,9 +112,9 @@ func TestEveryAbilityOfAnAdapterIsReached(t *testing.T) {
 func TestTheOperatorsSideReachesTheHost(t *testing.T) {
 	synctest.Test(t, func(t *testing.T) {
 		ctx := t.Context()
-		host, err := boardtest.New(nil, boardtest.Options{Local: true, Answer: func(m secs.Message) secs.Item {
+		host, err := boardtest.New(boardtest.Options{Local: true, Answer: func(m secs.Message) secs.Item {
 			return secs.L(m.Body, secs.A("body"))
-		}})
+		}}, nil)
 		require.NoError(t, err)
 		defer host.Close()
 		stack := host.Stack()

@@ -18,7 +18,7 @@ func Example() {
 	}
 	defer adapter.Close()
 	// A real machine gives the adapter to equipment.Open.
-	host, err := boardtest.New(adapter, boardtest.Options{})
+	host, err := boardtest.New(boardtest.Options{}, adapter)
 	if err != nil {
 		log.Fatal(err)
 	}

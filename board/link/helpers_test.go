@@ -87,7 +87,7 @@ func start(t testing.TB, c link.Config, o boardtest.Options, as func(*link.Adapt
 	}
 	adapter, err := link.Listen(c)
 	require.NoError(t, err)
-	host, err := boardtest.New(as(adapter), o)
+	host, err := boardtest.New(o, as(adapter))
 	require.NoError(t, err)
 	t.Cleanup(func() {
 		assert.NoError(t, host.Close())

@@ -145,7 +145,7 @@ func TestRefusalsNameTheirCause(t *testing.T) {
 func TestALostReportHasItsOwnCodeAndTheStateChanges(t *testing.T) {
 	synctest.Test(t, func(t *testing.T) {
 		o := options()
-		o.Engine.Bounds.MessageBytes = 64 << 10
+		o.GEM.Bounds.MessageBytes = 64 << 10
 		o.Reports = map[board.EventID][]board.VariableID{920001: {5001}}
 		m := startInBubble(t, link.Config{}, o, plain)
 		m.connect().isRefused(`{"op":"event","event":920001,"values":{"612007":5,"Blob":"`+strings.Repeat("x", 65<<10)+`"}}`, "report-lost", "")

@@ -22,7 +22,7 @@ import (
 
 func Example() {
 	machine := mock.New(mock.Options{Manual: true, PCBs: 1, NoFaults: true})
-	host, err := boardtest.New(machine, boardtest.Options{})
+	host, err := boardtest.New(boardtest.Options{}, machine)
 	if err != nil {
 		log.Fatal(err)
 	}
@@ -52,7 +52,7 @@ func start(t *testing.T, options mock.Options, hostOptions boardtest.Options) (*
 	t.Helper()
 	options.Manual = options.Speed == 0
 	machine := mock.New(options)
-	host, err := boardtest.New(machine, hostOptions)
+	host, err := boardtest.New(hostOptions, machine)
 	require.NoError(t, err)
 	t.Cleanup(func() { assert.NoError(t, host.Close()) })
 	return machine, host
@@ -200,7 +200,7 @@ func TestItRunsWithoutTheCatalogue(t *testing.T) {
 
 func BenchmarkPCB(b *testing.B) {
 	machine := mock.New(mock.Options{Manual: true})
-	host, err := boardtest.New(machine, boardtest.Options{})
+	host, err := boardtest.New(boardtest.Options{}, machine)
 	require.NoError(b, err)
 	defer host.Close()
 	b.ReportAllocs()

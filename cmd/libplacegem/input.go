@@ -86,7 +86,7 @@ func fixed[T any](in *input, what string, first *T, count C.size_t) []T {
 
 func (in *input) plausibleSize(what string, size C.size_t) bool {
 	if size < 4 || size > maxStructSize || size%2 != 0 {
-		in.fail(badArgument("%s has the size %d: set it to the struct's sizeof, as PLACEGEM_INIT does", what, size))
+		in.fail(badArgument("%s has the size %d: set it to the struct's sizeof; PLACEGEM_INIT sets only the field named size", what, size))
 	}
 	return in.err == nil
 }

@@ -27,7 +27,7 @@ type engineLink struct{ engine *gem.Engine }
 
 func (l engineLink) Selected(c *hsms.Conn)                  { l.engine.Connected(c) }
 func (l engineLink) Received(c *hsms.Conn, m secs.Received) { l.engine.Received(c, m) }
-func (l engineLink) Closed(c *hsms.Conn, cause error)       { l.engine.Disconnected(c, cause) }
+func (l engineLink) Closed(c *hsms.Conn, _ error)           { l.engine.Disconnected(c) }
 
 // stalls times each call of a controller that raises 10,000 selected events a second.
 func (b *bench) stalls() {

@@ -28,6 +28,9 @@ func (o DateOrder) String() string {
 	return fmt.Sprintf("DateOrder(%d)", uint8(o))
 }
 
+// MarshalText writes what String does.
+func (o DateOrder) MarshalText() ([]byte, error) { return []byte(o.String()), nil }
+
 // UnmarshalText reads what String returns.
 func (o *DateOrder) UnmarshalText(text []byte) error {
 	i := slices.Index(orderNames, strings.ToLower(string(text)))

@@ -87,7 +87,7 @@ func TestRecordLayoutsAreThoseOfTheGoTypes(t *testing.T) {
 func TestTransitionsRaiseTheirEvents(t *testing.T) {
 	for _, dialect := range []gem.Dialect{gem.DialectSIPLACE, gem.DialectSEMI} {
 		options := gem.Options{Dialect: dialect}
-		h, err := boardtest.New(nil, boardtest.Options{Engine: options, Local: true})
+		h, err := boardtest.New(boardtest.Options{GEM: options, Local: true}, nil)
 		require.NoError(t, err)
 		check := func(step transition, err error) {
 			require.NoError(t, err)
