@@ -89,41 +89,44 @@ func notStored(err error) error {
 }
 
 // guard turns the error or the panic of a call into a code, and into the message of the calling thread.
-func guard(call func() error) (code C.placegem_result) {
-	defer debug.SetPanicOnFault(debug.SetPanicOnFault(true))
-	defer func() {
-		switch cause := recover().(type) {
-		case nil:
-		case interface{ Addr() uintptr }:
-			code = fail(badArgument("a pointer leads to %#x, where there is no memory to use", cause.Addr()))
-		default:
-			code = fail(coded{C.PLACEGEM_ERR_INTERNAL, fmt.Errorf("%v\n%s", cause, debug.Stack())})
-		}
-	}()
-	switch err := call(); {
-	case err == nil:
+func guard(call func() error) C.placegem_result {
+	err := recovered(call)
+	if err == nil {
 		return C.PLACEGEM_OK
-	case errors.Is(err, errNothing):
+	} else if errors.Is(err, errNothing) {
 		return C.PLACEGEM_NOTHING
-	default:
-		return fail(err)
 	}
-}
-
-func fail(err error) C.placegem_result {
 	text := err.Error()
 	C.glue_set_error((*C.char)(unsafe.Pointer(unsafe.StringData(text))), C.size_t(len(text)))
 	return codeOf(err)
 }
 
+func recovered(call func() error) (err error) {
+	defer debug.SetPanicOnFault(debug.SetPanicOnFault(true))
+	defer func() {
+		switch cause := recover().(type) {
+		case nil:
+		case interface{ Addr() uintptr }:
+			err = badArgument("a pointer leads to %#x, where there is no memory to use", cause.Addr())
+		default:
+			err = coded{C.PLACEGEM_ERR_INTERNAL, fmt.Errorf("%v\n%s", cause, debug.Stack())}
+		}
+	}()
+	return call()
+}
+
 // within runs a call that may wait, for at most ms milliseconds unless that is negative.
 func within(ms C.int32_t, call func(context.Context) error) error {
-	if ms < 0 {
-		return call(context.Background())
+	ctx := context.Background()
+	if ms >= 0 {
+		var cancel context.CancelFunc
+		ctx, cancel = context.WithTimeout(ctx, time.Duration(ms)*time.Millisecond)
+		defer cancel()
 	}
-	ctx, cancel := context.WithTimeout(context.Background(), time.Duration(ms)*time.Millisecond)
-	defer cancel()
-	return call(ctx)
+	if ms == 0 {
+		return call(ctx)
+	}
+	return waiting(func() error { return call(ctx) })
 }
 
 //export placegem_error

@@ -41,6 +41,13 @@ void glue_request(placegem_request_fn fn, uintptr_t user, uintptr_t gem, const p
 void glue_log(placegem_log_fn fn, uintptr_t user, int32_t level, const char *line);
 
 /* signals.c */
+#ifndef _WIN32
+/* The stubs that cgo writes enter Go through crosscall2. This puts our own step ahead of it, in all of them. */
+#define crosscall2 glue_enter_go
+void *glue_new_wait(void);
+void glue_wake(void *wait);
+void glue_wait(void *wait);
 void glue_adopt_signal_handlers(void);
+#endif
 
 #endif

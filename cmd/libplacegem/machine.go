@@ -65,7 +65,7 @@ func with(handle *C.placegem, call func(*machine, *input) error) C.placegem_resu
 
 //export placegem_open
 func placegem_open(given *C.const_config, out **C.placegem) C.placegem_result {
-	C.glue_adopt_signal_handlers()
+	adoptSignalHandlers()
 	return guard(func() error {
 		handle := (*uintptr)(unsafe.Pointer(out))
 		in := input{put("the pointer for the handle", handle, 0)}
@@ -82,7 +82,11 @@ func placegem_open(given *C.const_config, out **C.placegem) C.placegem_result {
 		m := &machine{inbox: inbox.New[request, answer](), polled: onRequest == nil}
 		m.log, config.Logger = logline.New(slog.Level(c.log_level))
 		m.callBack(func() { m.log.Drain(func(line logline.Line) { writeLog(onLog, user, line) }) })
-		if m.equipment, err = equipment.Open(config, m.adapter(c.wants)); err != nil {
+		err = waiting(func() (err error) {
+			m.equipment, err = equipment.Open(config, m.adapter(c.wants))
+			return err
+		})
+		if err != nil {
 			m.endCallbacks()
 			return err
 		}
@@ -128,8 +132,10 @@ func placegem_close(handle *C.placegem) C.placegem_result {
 		if !machines.CompareAndDelete(uintptr(unsafe.Pointer(handle)), m) {
 			return gem.ErrClosed
 		}
-		defer m.endCallbacks()
-		m.inbox.Close()
-		return notStored(m.equipment.Close())
+		return waiting(func() error {
+			defer m.endCallbacks()
+			m.inbox.Close()
+			return notStored(m.equipment.Close())
+		})
 	})
 }

@@ -55,7 +55,11 @@ func placegem_set_constants(handle *C.placegem, values *C.const_value, count C.s
 //export placegem_programs
 func placegem_programs(handle *C.placegem, out **C.const_texts) C.placegem_result {
 	return lend(handle, out, func(m *machine, _ *input, l *loan) (C.const_texts, error) {
-		names, err := m.Programs()
+		var names []string
+		err := waiting(func() (err error) {
+			names, err = m.Programs()
+			return err
+		})
 		return l.texts(names), err
 	})
 }

@@ -204,7 +204,7 @@ typedef struct placegem_request {
 /*
  * Takes the next request, for a controller without config.on_request. With a
  * timeout of 0 it does not wait. Without a request it returns PLACEGEM_NOTHING.
- * A signal does not end the wait; placegem_close does.
+ * A signal's handler runs but does not end the wait; placegem_close does.
  */
 placegem_result placegem_poll(placegem *gem, int32_t timeout_ms, const placegem_request **request);
 
