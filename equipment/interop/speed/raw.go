@@ -41,7 +41,7 @@ func answerRaw(address string) error {
 	request, reply := make([]byte, sizes[0]), make([]byte, sizes[1])
 	for {
 		if _, err := io.ReadFull(conn, request); err != nil {
-			return nil //nolint:nilerr // the measurement is over
+			return nil // the measurement is over
 		}
 		if _, err := conn.Write(reply); err != nil {
 			return err
