@@ -130,7 +130,7 @@ func within(ms C.int32_t, call func(context.Context) error) error {
 }
 
 //export placegem_error
-func placegem_error() *C.const_char { return (*C.const_char)(C.glue_error()) }
+func placegem_error() *C.const_char { return C.glue_error() }
 
 //export placegem_version
-func placegem_version() *C.const_char { return (*C.const_char)(versionText()) }
+func placegem_version() *C.const_char { return versionText() }

@@ -27,7 +27,8 @@ const (
 		C.PLACEGEM_BINARY_PROGRAMS | C.PLACEGEM_LOG_MESSAGES | C.PLACEGEM_TRANSLITERATE
 	knownWants = C.PLACEGEM_COMMAND | C.PLACEGEM_SET_CLOCK | C.PLACEGEM_CHECK_PROGRAM |
 		C.PLACEGEM_MESSAGE | C.PLACEGEM_DISPLAY | C.PLACEGEM_CHANGE
-	day = 24 * time.Hour
+	day         = 24 * time.Hour
+	longestDays = int64(math.MaxInt64 / day)
 )
 
 var (
@@ -75,7 +76,7 @@ func configOf(c *C.placegem_config) (equipment.Config, error) {
 			MaxPrograms: int(c.max_programs), MaxProgramBytes: int64(c.max_program_bytes), MaxTotalBytes: int64(c.max_library_bytes),
 			Rescan: millis(c.program_rescan_ms), Settle: millis(c.program_settle_ms),
 		},
-		OIS: ois.Options{Areas: int(c.ois_areas), Retention: min(time.Duration(c.ois_retention_days), math.MaxInt64/day) * day},
+		OIS: ois.Options{Areas: int(c.ois_areas), Retention: time.Duration(min(int64(c.ois_retention_days), longestDays)) * day},
 	}
 	var all mistakes
 	if c.flags&^knownFlags != 0 || c.wants&^knownWants != 0 {
@@ -113,7 +114,7 @@ func (in *input) networks(list string) (prefixes []netip.Prefix) {
 func (in *input) model(c *C.placegem_config, config *equipment.Config) {
 	var paths []string
 	for _, path := range fixed(in, "model_files", c.model_files, c.model_file_count) {
-		paths = append(paths, in.name("a model file's path", (*C.const_char)(path)))
+		paths = append(paths, in.name("a model file's path", path))
 	}
 	in.err = in.then(func() error {
 		options := modelfile.Options{Encoding: C.GoString(c.model_encoding), Transliterate: c.flags&C.PLACEGEM_TRANSLITERATE != 0}
@@ -129,7 +130,7 @@ func (in *input) model(c *C.placegem_config, config *equipment.Config) {
 		if err != nil {
 			return err
 		}
-		defaults := in.values(catalog, (*C.const_value)(c.defaults), c.default_count)
+		defaults := in.values(catalog, c.defaults, c.default_count)
 		if in.err != nil {
 			return fmt.Errorf("defaults: %w", in.err)
 		}

@@ -46,7 +46,7 @@ func (in *input) name(what string, text *C.const_char) string {
 	if text == nil {
 		in.fail(badArgument("%s is NULL", what))
 	}
-	return C.GoString((*C.char)(text))
+	return C.GoString(text)
 }
 
 type integer interface {

@@ -69,7 +69,7 @@ func placegem_open(given *C.const_config, out **C.placegem) C.placegem_result {
 	return guard(func() error {
 		handle := (*uintptr)(unsafe.Pointer(out))
 		in := input{put("the pointer for the handle", handle, 0)}
-		c := sized(&in, "config", (*C.placegem_config)(given))
+		c := sized(&in, "config", given)
 		if in.err != nil {
 			return in.err
 		}

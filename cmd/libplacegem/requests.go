@@ -170,7 +170,7 @@ var refusals = map[C.int32_t]error{
 //export placegem_answer
 func placegem_answer(handle *C.placegem, ticket C.uint64_t, verdict C.placegem_verdict, detail *C.const_char) C.placegem_result {
 	return with(handle, func(m *machine, in *input) error {
-		refusal, text := choose(in, "verdict", C.int32_t(verdict), refusals), C.GoString((*C.char)(detail))
+		refusal, text := choose(in, "verdict", verdict, refusals), C.GoString(detail)
 		if in.err != nil {
 			return in.err
 		}

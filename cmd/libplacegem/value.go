@@ -42,7 +42,7 @@ func member[T any](v *C.placegem_value) *T { return (*T)(unsafe.Pointer(&v.as)) 
 
 // values reads values for variables, each in its variable's format.
 func (in *input) values(catalog *gem.Catalog, first *C.const_value, count C.size_t) []gem.Value {
-	given := fixed(in, "values", (*C.placegem_value)(first), count)
+	given := fixed(in, "values", first, count)
 	values := make([]gem.Value, len(given))
 	for i := range given {
 		declared, err := variableOf(catalog, &given[i])
@@ -81,7 +81,7 @@ func (in *input) body(v *C.const_value) secs.Item {
 	if v == nil {
 		return secs.Item{}
 	}
-	item, err := itemOf((*C.placegem_value)(v), secs.FormatNone, 0)
+	item, err := itemOf(v, secs.FormatNone, 0)
 	if err != nil {
 		in.fail(fmt.Errorf("body: %w", err))
 	}
