@@ -38,6 +38,7 @@ func TestWindowsUnderWine(t *testing.T) {
 	t.Run("storage", func(t *testing.T) {
 		goTest(t, append([]string{"GOOS=windows", "GOARCH=amd64"}, wine...), "wine", "./persist/...")
 	})
+	t.Run("demo", func(t *testing.T) { unpacked(t).runsTheDemo("wine", "placegem.exe") })
 	t.Run("C library", func(t *testing.T) {
 		s := unpacked(t)
 		tests, err := filepath.Abs("../clib/testdata")

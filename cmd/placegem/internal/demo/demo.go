@@ -82,7 +82,20 @@ func (d *demo) cleanUp() error {
 	if d.capture != nil {
 		errs = append(errs, d.capture.err)
 	}
-	return errors.Join(append(errs, os.RemoveAll(d.dir))...)
+	return errors.Join(append(errs, removeTree(d.dir))...)
+}
+
+// removeTree is os.RemoveAll without the system call that Wine 8 lacks.
+func removeTree(path string) (err error) {
+	if info, _ := os.Lstat(path); info == nil {
+		return nil
+	} else if info.IsDir() {
+		entries, _ := os.ReadDir(path) // what cannot be listed makes Remove fail
+		for _, entry := range entries {
+			err = errors.Join(err, removeTree(filepath.Join(path, entry.Name())))
+		}
+	}
+	return errors.Join(err, os.Remove(path))
 }
 
 func (d *demo) programPath() string { return filepath.Join(d.dir, "programs", programName) }
