@@ -14,7 +14,7 @@ const (
 	// for at most two of them before it is on its way there.
 	commitDelay = 15 * time.Millisecond
 	// commitBatch is how many unstored messages start a commit without that delay.
-	commitBatch = 4096
+	commitBatch = 1024
 	// retryDelay is the pause after the store has failed.
 	retryDelay = time.Second
 	// dataIDBlock is how many DATAIDs are reserved at a time. A crash skips the rest of them.

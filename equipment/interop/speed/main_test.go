@@ -18,7 +18,7 @@ func TestMain(m *testing.M) {
 func TestEveryRowIsMeasured(t *testing.T) {
 	var table strings.Builder
 	require.NoError(t, run(&table, brief, ""), table.String())
-	assert.Equal(t, 2+41, strings.Count(table.String(), "\n"), table.String())
+	assert.Equal(t, 2+42, strings.Count(table.String(), "\n"), table.String())
 	assert.NotRegexp(t, `NaN|Inf|%!`, table.String())
 }
 

@@ -38,6 +38,8 @@ func (m machine) read(messages int) float64 {
 
 func (b *bench) sizes(format string, large int) string { return fmt.Sprintf(format, large, large/10) }
 
+// spoolIntake measures a spool that grows, and one that takes the room of
+// messages that are gone. Only the second deletes, which bare bbolt is spared.
 func (b *bench) spoolIntake() {
 	m, count := b.linked(0), b.spool/10
 	m.host.spoolEvents()
@@ -45,7 +47,18 @@ func (b *bench) spoolIntake() {
 		defer m.host.order(6, 23, secs.U1(purge))
 		return m.fill(count)
 	})
-	b.share("Spool intake, from the call to the disk, of bare bbolt at 1,000 a commit", t[1], t[0], atLeast(50))
+	b.cleanUp()
+	fresh := b.compare(func() float64 {
+		defer b.cleanUp()
+		return b.bareBolt(count)()
+	}, func() float64 {
+		defer b.cleanUp()
+		m := b.linked(0)
+		m.host.spoolEvents()
+		return m.fill(count)
+	})
+	b.share("Spool intake into a new file, from the call to the disk, of bare bbolt at 1,000 a commit", fresh[1], fresh[0], atLeast(50))
+	b.share("The same into the room of purged messages", t[1], t[0], atLeast(50))
 }
 
 // bareBolt returns the job that appends finished reports to an emptied bucket, in the fastest way that bbolt has.

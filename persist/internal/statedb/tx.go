@@ -1,6 +1,7 @@
 package statedb
 
 import (
+	"bytes"
 	"errors"
 	"fmt"
 
@@ -130,27 +131,33 @@ func (tx *Tx) reclaim(budget int64) error {
 		if budget <= 0 {
 			break
 		}
-		// A cursor skips records when it deletes as it goes.
-		var dead []uint64
-		head := tx.Next.Span(kind).Head
-		err := tx.Scan(record.Key{Kind: kind}, func(r record.Record) bool {
-			if r.Key.ID >= head {
-				return false
-			}
-			dead = append(dead, r.Key.ID)
-			budget -= int64(record.KeySize + record.HeaderSize + len(r.Payload))
-			return budget > 0
-		})
-		if err != nil {
+		if err := tx.reclaimKind(kind, &budget); err != nil {
+			return fmt.Errorf("%w: %w", ErrCorrupt, err)
+		}
+	}
+	return nil
+}
+
+// reclaimKind finds the last record to go, and deletes from there backwards: a
+// cursor that deletes on its way forwards skips records. Dead records are not checked.
+func (tx *Tx) reclaimKind(kind record.Kind, budget *int64) error {
+	first, head := record.Key{Kind: kind}.Append(nil), record.Key{Kind: kind, ID: tx.Next.Span(kind).Head}.Append(nil)
+	dead := func(key []byte) bool { return bytes.Compare(key, first) >= 0 && bytes.Compare(key, head) < 0 }
+	var last []byte
+	count, c := 0, tx.bucket.Cursor()
+	for key, value := c.Seek(first); *budget > 0 && dead(key); key, value = c.Next() {
+		last, count = key, count+1
+		*budget -= int64(len(key) + len(value))
+	}
+	if count == 0 {
+		return nil
+	}
+	tx.changed = true
+	for key, _ := c.Seek(last); count > 0 && dead(key); key, _ = c.Prev() {
+		if err := c.Delete(); err != nil {
 			return err
 		}
-		key := make([]byte, 0, record.KeySize)
-		for i := len(dead) - 1; i >= 0; i-- { // from the back, a page's other records need not move
-			if err := tx.bucket.Delete(record.Key{Kind: kind, ID: dead[i]}.Append(key)); err != nil {
-				return fmt.Errorf("%w: %w", ErrCorrupt, err)
-			}
-			tx.changed = true
-		}
+		count--
 	}
 	return nil
 }
