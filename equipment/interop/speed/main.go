@@ -1,5 +1,5 @@
 // Command speed measures placegem beside go-secs, raw TCP and bare bbolt, and
-// prints the table of docs/performance.md. It needs Linux, and some five minutes
+// prints the table of docs/performance.md. It needs Linux, and some seven minutes
 // of a machine that does nothing else.
 //
 //	go run ./speed              all rows
