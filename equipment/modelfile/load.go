@@ -37,7 +37,7 @@ func (m *Mistake) Unwrap() error { return m.Err }
 
 // Options says how files are read. The zero Options read UTF-8 and UTF-16 from the disk.
 type Options struct {
-	// Encoding names the code page of files that are neither, such as "windows-1252".
+	// Encoding names the code page of files that are neither UTF-8 nor UTF-16, such as "windows-1252".
 	Encoding string
 	// Transliterate respells text that SECS ASCII cannot carry: "Tür" becomes
 	// "Tuer" and "°C" "degC". Without it such text is a mistake, and text that has
